@@ -1,0 +1,102 @@
+package linop
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/sparse"
+)
+
+// Batch is how many vectors to multiply at once: enough to fill the vector units,
+// few enough to stay in cache.
+const Batch = 32
+
+// Apply returns a·x in new storage. It runs on one thread and is safe for concurrent use.
+func Apply(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, false, x) }
+
+// ApplyT returns a'·x, like Apply.
+func ApplyT(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, true, x) }
+
+func apply(a mat.Matrix, transposed bool, x dense.Matrix) dense.Matrix {
+	switch a := a.(type) {
+	case Scalar:
+		y := x.Clone()
+		y.Scale(float64(a))
+		return y
+	case *sparse.Matrix:
+		if transposed {
+			return a.MulT(x)
+		}
+		return a.Mul(x)
+	case mat.Transpose:
+		return apply(a.Matrix, !transposed, x)
+	case *Inverse:
+		y := x.Clone()
+		a.factor.Solve(y)
+		return y
+	case *Through:
+		return apply(Multiply(a.Rows, a.Basis), transposed, x)
+	case *Product:
+		order := slices.Backward(a.Factors)
+		if transposed {
+			order = slices.All(a.Factors)
+		}
+		for _, factor := range order {
+			x = apply(factor, transposed, x)
+		}
+		return x
+	case *Sum:
+		y := apply(a.Terms[0], transposed, x)
+		for _, term := range a.Terms[1:] {
+			dense.Axpy(1, apply(term, transposed, x).Data, y.Data)
+		}
+		return y
+	}
+	return dense.Mul(1, transposed, false, Dense(1, a), x)
+}
+
+// Implicit reports whether a is known only through its products.
+func Implicit(a mat.Matrix) bool {
+	switch a := a.(type) {
+	case *Inverse, *Product, *Sum, *Through:
+		return true
+	case mat.Transpose:
+		return Implicit(a.Matrix)
+	}
+	return false
+}
+
+// Dense writes a out in full. The result may share a's storage.
+func Dense(threads int, a mat.Matrix) dense.Matrix {
+	switch a := a.(type) {
+	case dense.Matrix:
+		return a
+	case *sparse.Matrix:
+		return a.Dense()
+	case *mat.Dense:
+		raw := a.RawMatrix()
+		return dense.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}
+	}
+	rows, cols := a.Dims()
+	full := dense.New(rows, cols)
+	switch {
+	case !Implicit(a):
+		for i := range rows {
+			for j := range cols {
+				full.Set(i, j, a.At(i, j))
+			}
+		}
+	case rows < cols:
+		parallel.Chunks(threads, rows, Batch, func(from, to int) {
+			full.RowRange(from, to).CopyFrom(ApplyT(a, Units(rows, from, to)).Transposed())
+		})
+	default:
+		parallel.Chunks(threads, cols, Batch, func(from, to int) {
+			full.ColRange(from, to).CopyFrom(Apply(a, Units(cols, from, to)))
+		})
+	}
+	return full
+}

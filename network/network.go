@@ -1,0 +1,44 @@
+// Package network describes the grid or road network behind a problem, for maps and exports.
+package network
+
+import "github.com/infostruct/infostruct"
+
+// Model is a problem together with the network that it came from.
+type Model struct {
+	Problem     *infostruct.Problem
+	Map         *Map
+	Assumptions []string // the settings in force and what the model leaves out, a sentence each
+	Warnings    []string // what the user should hear at once, such as an automatic partition
+	Inputs      []string // the files that were read
+}
+
+// Map says where things are.
+type Map struct {
+	Nodes []Node
+	Edges []Edge
+	// HasCoordinates is false where the data has none, and a picture needs a layout.
+	HasCoordinates bool
+	// Sites places the sensors and meters, by the name of the candidate or signal.
+	Sites map[string]Site
+	// Links gives the two agents of each link candidate, by its name.
+	Links map[string]Link
+}
+
+// Node is a bus or a junction.
+type Node struct {
+	Name  string // such as "bus 12"
+	Agent string // the agent whose area holds it
+	X, Y  float64
+}
+
+// Edge is a branch or a road. From and To index Map.Nodes.
+type Edge struct {
+	From, To int
+	Flow     float64 // the assigned traffic; zero on a grid
+}
+
+// Site is a node (From equals To) or the edge between two. Both index Map.Nodes.
+type Site struct{ From, To int }
+
+// Link carries readings from one agent to another.
+type Link struct{ From, To string }
