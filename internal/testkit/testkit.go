@@ -1,0 +1,39 @@
+// Package testkit holds what the tests of several packages need.
+package testkit
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Main runs a package's tests with a fixed seed for rapid. -rapid.seed still overrides it.
+func Main(m *testing.M) {
+	for name, value := range map[string]string{"rapid.seed": "20170709", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	os.Exit(m.Run())
+}
+
+// Root is the top folder of the repository.
+func Root() string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..")
+}
+
+// Case is the path of a reference case in testdata/cases.
+func Case(name string) string { return filepath.Join(Root(), "testdata", "cases", name) }
+
+// Public is the path of a public data file, which is not ours to ship. Without it the test is skipped.
+func Public(t testing.TB, name string) string {
+	t.Helper()
+	path := filepath.Join(Root(), "..", "shared", "public", name)
+	if _, err := os.Stat(path); err != nil {
+		t.Skipf("skipped: the public data file %s is not in ../shared/public", name)
+	}
+	return path
+}
