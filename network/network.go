@@ -19,6 +19,7 @@ type Map struct {
 	// HasCoordinates is false where the data has none, and a picture needs a layout.
 	HasCoordinates bool
 	// Sites places the sensors and meters, by the name of the candidate or signal.
+	// A cut or jam has the entry of its target, here or in Links.
 	Sites map[string]Site
 	// Links gives the two agents of each link candidate, by its name.
 	Links map[string]Link
@@ -26,6 +27,7 @@ type Map struct {
 
 // Node is a bus or a junction.
 type Node struct {
+	ID    int    // its number in the data
 	Name  string // such as "bus 12"
 	Agent string // the agent whose area holds it
 	X, Y  float64
@@ -35,6 +37,8 @@ type Node struct {
 type Edge struct {
 	From, To int
 	Flow     float64 // the assigned traffic; zero on a grid
+	Capacity float64 // a road's capacity; zero on a grid
+	Cost     float64 // a road's travel time at that flow, with any toll and distance terms
 }
 
 // Site is a node (From equals To) or the edge between two. Both index Map.Nodes.
