@@ -1,0 +1,102 @@
+package problemfile
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/document"
+)
+
+// Locate puts "file:line: " before an error that holds an *infostruct.InputError. The line is that
+// of its Key, or of the nearest key around it; where there is none, only the file is named.
+// Other errors, and those that have their place already, are returned as they are.
+func (f *File) Locate(err error) error {
+	input, isInput := errors.AsType[*infostruct.InputError](err)
+	if _, placed := errors.AsType[*placedError](err); placed || !isInput {
+		return err
+	}
+	return f.places.wrap(f.places.line(input.Key), err)
+}
+
+// places maps the keys of a Problem to the lines of its file.
+type places struct {
+	name    string
+	outline document.Outline
+	section string // the key of the model that built the problem, if any
+	// origins gives, for a list that families or a model have lengthened, the position in the
+	// file of each item. It is fromModel for those that the model made.
+	origins map[string][]int32
+}
+
+const fromModel = -1
+
+func (p *places) line(key string) int {
+	list, rest, indexed := strings.Cut(key, "[")
+	if origins := p.origins[list]; indexed && origins != nil {
+		number, rest, _ := strings.Cut(rest, "]")
+		i, err := strconv.Atoi(number)
+		switch {
+		case err != nil || i < 0 || i >= len(origins):
+			key = list
+		case origins[i] == fromModel:
+			key = p.section
+		case list == "candidates":
+			// The H of a family's member is one of its rows.
+			key = fmt.Sprintf("%s[%d]%s", list, origins[i], rest)
+			if strings.HasPrefix(rest, ".H") {
+				return max(p.outline.Line(key), p.outline.Line(strings.Replace(key, ".H", ".rows", 1)))
+			}
+		default:
+			// Families shift the names within a group or a rule too, so only their list is located.
+			rest, _, _ = strings.Cut(rest, "[")
+			key = fmt.Sprintf("%s[%d]%s", list, origins[i], rest)
+		}
+	}
+	if line := p.outline.Line(key); line > 0 || key == "" || p.section == "" {
+		return line
+	}
+	return p.outline.Line(p.section + "." + key)
+}
+
+func (p *places) prefix(line int) string {
+	if line <= 0 {
+		return p.name + ": "
+	}
+	return fmt.Sprintf("%s:%d: ", p.name, line)
+}
+
+func (p *places) wrap(line int, err error) error {
+	return &placedError{message: p.prefix(line) + err.Error(), cause: err}
+}
+
+func (p *places) errorf(line int, format string, args ...any) error {
+	return p.wrap(line, fmt.Errorf(format, args...))
+}
+
+// errorAt reports a fault at a key of the file itself.
+func (p *places) errorAt(key, format string, args ...any) error {
+	return p.errorf(p.outline.Line(key), format, args...)
+}
+
+func (p *places) wrapSyntax(err error) error {
+	if syntax, ok := errors.AsType[*document.Error](err); ok {
+		return p.wrap(syntax.Line, err)
+	}
+	return p.wrap(0, err)
+}
+
+// placedError is bad input whose message starts with its place.
+type placedError struct {
+	message string
+	cause   error
+}
+
+func (e *placedError) Error() string { return e.message }
+
+// Unwrap gives the cause, and an *infostruct.InputError in case the cause is none.
+func (e *placedError) Unwrap() []error {
+	return []error{e.cause, &infostruct.InputError{Reason: e.cause.Error()}}
+}
