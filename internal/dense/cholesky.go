@@ -54,9 +54,3 @@ func half(n int) int {
 	}
 	return (n/2 + 4) &^ 7
 }
-
-func mustMatch(shapesMatch bool) {
-	if !shapesMatch {
-		panic("dense: shapes do not match")
-	}
-}

@@ -1,79 +1,97 @@
 package dense
 
-// Kernel names the vector instructions in use: "avx512", "avx2" or "portable".
-func Kernel() string { return "portable" }
-
-// Dot returns x'y, over len(x).
-func Dot(x, y []float64) (sum float64) {
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
-}
-
-// Axpy adds alpha·x to y, over len(x).
-func Axpy(alpha float64, x, y []float64) {
-	y = y[:len(x)]
-	for i, v := range x {
-		y[i] += alpha * v
-	}
-}
+const (
+	// cachedOperand is the size, in elements, up to which an operand stays in the first-level
+	// cache, so that neither packing nor blocking pays.
+	cachedOperand = 4096
+	// parallelWork is the number of multiplications that pays for waking a thread.
+	parallelWork = 1 << 20
+)
 
 // Mul returns op(A)·op(B) in new storage.
 func Mul(threads int, transA, transB bool, a, b Matrix) Matrix {
-	m, _ := shape(a, transA)
-	_, n := shape(b, transB)
+	m, _ := a.shape(transA)
+	_, n := b.shape(transB)
 	c := New(m, n)
 	Gemm(threads, transA, transB, 1, a, b, 0, c)
 	return c
 }
 
-func shape(a Matrix, trans bool) (rows, cols int) {
-	if trans {
-		return a.Cols, a.Rows
+// Gemm sets C = alpha·op(A)·op(B) + beta·C, where op transposes if its flag is set.
+// With beta zero the old C is not read. C must not overlap A or B.
+// On one thread it does not allocate.
+func Gemm(threads int, transA, transB bool, alpha float64, a, b Matrix, beta float64, c Matrix) {
+	m, k := a.shape(transA)
+	inner, n := b.shape(transB)
+	mustMatch(k == inner && m == c.Rows && n == c.Cols)
+	a.mustHold()
+	b.mustHold()
+	c.mustHold()
+	beta = positiveZero(beta)
+	switch {
+	case m == 0 || n == 0:
+	case k == 0 || alpha == 0:
+		for i := range m {
+			rescale(beta, c.Row(i))
+		}
+	case n == 1 && m > tileRows && (transA || k >= 16):
+		timesColumn(threads, transA, transB, alpha, &a, &b, beta, &c)
+	case !transB && k*n <= cachedOperand && m*k <= 32*cachedOperand && m*k*n < 2*parallelWork:
+		var t tiles // filled in place: a literal would be built and then copied
+		t.m, t.n, t.k, t.alpha, t.beta, t.c, t.cRow = m, n, k, alpha, beta, c.Data, c.Stride
+		t.a.viewLeft(&a, transA, 0, 0)
+		t.b.viewRight(&b, 0, 0)
+		t.run()
+	case transB && !transA && m*n <= 64 && m*n*k < parallelWork:
+		dots(alpha, &a, &b, beta, &c)
+	default:
+		p := product{transA: transA, transB: transB, alpha: alpha, beta: beta, a: a, b: b, c: c, k: k}
+		p.run(threads)
 	}
-	return a.Rows, a.Cols
 }
 
-// Gemm sets C = alpha·op(A)·op(B) + beta·C.
-func Gemm(_ int, transA, transB bool, alpha float64, a, b Matrix, beta float64, c Matrix) {
-	if transA {
-		a = a.Transposed()
+// timesColumn computes a one-column product as the row c' = b'·op(A)', which fills the vectors.
+func timesColumn(threads int, transA, transB bool, alpha float64, a, b *Matrix, beta float64, c *Matrix) {
+	m, k := a.shape(transA)
+	if (transB || b.Stride == 1) && c.Stride == 1 {
+		Gemm(threads, false, !transA, alpha, Of(1, k, b.Data), *a, beta, Of(1, m, c.Data))
+		return
 	}
+	s := borrow(k + m)
+	x, y := Of(1, k, s.data), Of(1, m, s.data[k:])
 	if transB {
-		b = b.Transposed()
-	}
-	if a.Rows != c.Rows || a.Cols != b.Rows || b.Cols != c.Cols {
-		panic("dense: shapes do not match")
-	}
-	if beta == 0 {
-		c.Zero()
+		x = *b
 	} else {
-		c.Scale(beta)
+		transposePortable(k, 1, b.Data, b.Stride, x.Data, k)
 	}
-	for i := range a.Rows {
-		for p, v := range a.Row(i) {
-			Axpy(alpha*v, b.Row(p), c.Row(i))
-		}
+	if beta != 0 {
+		transposePortable(m, 1, c.Data, c.Stride, y.Data, m)
 	}
+	Gemm(threads, false, !transA, alpha, x, *a, beta, y)
+	transposePortable(1, m, y.Data, m, c.Data, c.Stride)
+	s.release()
 }
 
-// Syrk sets the lower triangle of C to alpha·A A' + beta·C, or with A'A if trans.
-func Syrk(threads int, trans bool, alpha float64, a Matrix, beta float64, c Matrix) {
+func (m *Matrix) shape(trans bool) (rows, cols int) {
 	if trans {
-		a = a.Transposed()
+		return m.Cols, m.Rows
 	}
-	at := a.Transposed()
-	for i := range c.Rows {
-		Gemm(threads, false, false, alpha, a.RowRange(i, i+1), at.ColRange(0, i+1), beta, c.View(i, 0, 1, i+1))
+	return m.Rows, m.Cols
+}
+
+// rescale is scale, except that zero also clears what is not finite.
+func rescale(beta float64, x []float64) {
+	if beta == 0 {
+		clear(x)
+	} else if beta != 1 {
+		scale(beta, x)
 	}
 }
 
-// MirrorLower copies the lower triangle of a square matrix into the upper.
-func (m Matrix) MirrorLower() {
-	for i := range m.Rows {
-		for j := range i {
-			m.Set(j, i, m.At(i, j))
-		}
+// positiveZero replaces −0, because the kernels test beta's bits.
+func positiveZero(beta float64) float64 {
+	if beta == 0 {
+		return 0
 	}
+	return beta
 }

@@ -43,9 +43,9 @@ func (f *LU) factorColumns(threads, from, to int) {
 	h := half(to - from)
 	mid := from + h
 	f.factorColumns(threads, from, mid)
-	right := a.View(from, mid, h, to-mid)
-	triangle{Matrix: a.View(from, from, h, h), unit: true}.solveLeft(threads, right)
-	Gemm(threads, false, false, -1, a.View(mid, from, a.Rows-mid, h), right, 1, a.View(mid, mid, a.Rows-mid, to-mid))
+	corner, beside := a.View(from, from, h, h), a.View(from, mid, h, to-mid)
+	triangle{Matrix: &corner, unit: true}.solveLeft(threads, &beside)
+	Gemm(threads, false, false, -1, a.View(mid, from, a.Rows-mid, h), beside, 1, a.View(mid, mid, a.Rows-mid, to-mid))
 	f.factorColumns(threads, mid, to)
 }
 
@@ -77,11 +77,11 @@ func (f *LU) factorPanel(from, to int) {
 // Solve overwrites B with A⁻¹B, or A⁻ᵀB if trans.
 func (f *LU) Solve(threads int, trans bool, b Matrix) {
 	mustMatch(b.Rows == f.factors.Rows)
-	l := triangle{Matrix: f.factors, trans: trans, unit: true}
-	u := triangle{Matrix: f.factors, trans: trans, upper: true}
+	l := triangle{Matrix: &f.factors, trans: trans, unit: true}
+	u := triangle{Matrix: &f.factors, trans: trans, upper: true}
 	if trans {
-		u.solveLeft(threads, b)
-		l.solveLeft(threads, b)
+		u.solveLeft(threads, &b)
+		l.solveLeft(threads, &b)
 		for k := b.Rows - 1; k >= 0; k-- {
 			swap(b.Row(k), b.Row(f.swaps[k]))
 		}
@@ -90,8 +90,8 @@ func (f *LU) Solve(threads int, trans bool, b Matrix) {
 	for k, other := range f.swaps {
 		swap(b.Row(k), b.Row(other))
 	}
-	l.solveLeft(threads, b)
-	u.solveLeft(threads, b)
+	l.solveLeft(threads, &b)
+	u.solveLeft(threads, &b)
 }
 
 // PivotRatio returns min|uᵢᵢ| / max|uᵢᵢ|: 1 for an empty matrix, 0 if a pivot is zero or not finite.

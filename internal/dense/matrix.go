@@ -89,26 +89,8 @@ func (m Matrix) Zero() {
 // Scale multiplies m by factor.
 func (m Matrix) Scale(factor float64) {
 	for i := range m.Rows {
-		row := m.Row(i)
-		for j := range row {
-			row[j] *= factor
-		}
+		scale(factor, m.Row(i))
 	}
-}
-
-// Transposed returns a compact copy of m'.
-func (m Matrix) Transposed() Matrix {
-	const tile = 32
-	t := New(m.Cols, m.Rows)
-	for i0 := 0; i0 < m.Rows; i0 += tile {
-		for j := range m.Cols {
-			row := t.Row(j)
-			for i := i0; i < min(i0+tile, m.Rows); i++ {
-				row[i] = m.Data[i*m.Stride+j]
-			}
-		}
-	}
-	return t
 }
 
 // Pick copies the listed rows and columns.
