@@ -33,27 +33,28 @@ type places struct {
 
 const fromModel = -1
 
+// familyKeys gives the key of a family that stands for a key of its members.
+var familyKeys = map[string]string{".H": ".rows", ".name": ".names", ".to": ".receivers"}
+
 func (p *places) line(key string) int {
 	list, rest, indexed := strings.Cut(key, "[")
 	if origins := p.origins[list]; indexed && origins != nil {
 		number, rest, _ := strings.Cut(rest, "]")
 		i, err := strconv.Atoi(number)
-		switch {
-		case err != nil || i < 0 || i >= len(origins):
-			key = list
-		case origins[i] == fromModel:
-			key = p.section
-		case list == "candidates":
-			// The H of a family's member is one of its rows.
-			key = fmt.Sprintf("%s[%d]%s", list, origins[i], rest)
-			if strings.HasPrefix(rest, ".H") {
-				return max(p.outline.Line(key), p.outline.Line(strings.Replace(key, ".H", ".rows", 1)))
-			}
-		default:
-			// Families shift the names within a group or a rule too, so only their list is located.
-			rest, _, _ = strings.Cut(rest, "[")
-			key = fmt.Sprintf("%s[%d]%s", list, origins[i], rest)
+		if err != nil || i < 0 || i >= len(origins) {
+			return p.outline.Line(list)
 		}
+		if origins[i] == fromModel {
+			return p.outline.Line(p.section)
+		}
+		item := fmt.Sprintf("%s[%d]", list, origins[i])
+		field, _, _ := strings.Cut(rest, "[")
+		if list != "candidates" {
+			// Families shift the names within a group or a rule too, so only their list is located.
+			return p.outline.Line(item + field)
+		}
+		// A key that the item lacks gives the item's own line, which is the earlier.
+		return max(p.outline.Line(item+rest), p.outline.Line(item+familyKeys[field]))
 	}
 	if line := p.outline.Line(key); line > 0 || key == "" || p.section == "" {
 		return line
