@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"errors"
+	"sync"
 
 	"github.com/infostruct/infostruct/internal/dense"
 )
@@ -13,60 +14,99 @@ var (
 	ErrTooLarge    = errors.New("the matrix's factor would be too large to hold")
 )
 
+// maxEntries is the most entries that a factor may have.
+const maxEntries = 200_000_000
+
 // Factor solves equations in a symmetric matrix A. It is safe for concurrent use.
 type Factor struct {
-	lu *dense.LU
-	l  dense.Matrix
+	n int
+	// sweeps is nil for a factor with so much fill that dense blocks solve faster.
+	sweeps func() *sweeps
+	// blocks is nil unless the factor is from Cholesky.
+	blocks *supernodal
 }
 
-// Factorize factors a symmetric A, which may be indefinite.
-func Factorize(a *Matrix) (*Factor, error) {
-	lu := dense.FactorLU(1, a.Dense())
-	if lu.RCond() < 1e-15 {
-		return nil, ErrSingular
-	}
-	return &Factor{lu: lu}, nil
-}
-
-// Cholesky factors a symmetric positive definite A.
-func Cholesky(a *Matrix, _ [][]int) (*Factor, error) {
-	if a.Rows > 14000 {
-		return nil, ErrTooLarge
-	}
-	l := a.Dense()
-	if !dense.Cholesky(1, l) {
-		return nil, ErrNotDefinite
-	}
-	for i := range l.Rows {
-		if l.At(i, i)*l.At(i, i) <= 1e-14*a.At(i, i) {
-			return nil, ErrNotDefinite
-		}
-	}
-	return &Factor{l: l}, nil
+// sweeps solve in place, row by row, with no permuted copy of the right-hand sides.
+type sweeps struct {
+	forward, backward, colour dense.RowSteps
+	// exchanges then move the solution's rows to where off-diagonal pivots displaced them from.
+	exchanges [][2]int
 }
 
 // Solve overwrites B with A⁻¹B.
 func (f *Factor) Solve(b dense.Matrix) {
-	if f.lu != nil {
-		f.lu.Solve(1, false, b)
+	mustMatch(b.Rows == f.n)
+	if f.sweeps == nil {
+		f.blocks.permuted(b, f.blocks.forward, f.blocks.backward)
 		return
 	}
-	dense.SolveLeft(1, false, f.l, b)
-	dense.SolveLeft(1, true, f.l, b)
+	s := f.sweeps()
+	s.forward.Apply(b, b)
+	s.backward.Apply(b, b)
+	for _, pair := range s.exchanges {
+		x, y := b.Row(pair[0]), b.Row(pair[1])
+		for j := range x {
+			x[j], y[j] = y[j], x[j]
+		}
+	}
 }
 
-// Colour turns columns of white noise into draws of covariance A⁻¹.
-func (f *Factor) Colour(z dense.Matrix) { dense.SolveLeft(1, true, f.l, z) }
-
-// Selected holds entries of A⁻¹.
-type Selected struct{ inverse dense.Matrix }
-
-// SelectedInverse computes A⁻¹ on the pattern of A and the cliques.
-func (f *Factor) SelectedInverse() *Selected {
-	inverse := dense.Identity(f.l.Rows)
-	f.Solve(inverse)
-	return &Selected{inverse}
+// Colour turns columns of white noise into draws of covariance A⁻¹, in place.
+// The factor must come from Cholesky.
+func (f *Factor) Colour(z dense.Matrix) {
+	mustMatch(z.Rows == f.n)
+	if blocks := f.definite(); f.sweeps == nil {
+		blocks.permuted(z, blocks.backward)
+	} else {
+		f.sweeps().colour.Apply(z, z)
+	}
 }
 
-// At returns element (i, j) of A⁻¹.
-func (s *Selected) At(i, j int) float64 { return s.inverse.At(i, j) }
+func (f *Factor) definite() *supernodal {
+	if f.blocks == nil {
+		panic("sparse: the factor is not from Cholesky")
+	}
+	return f.blocks
+}
+
+// rowSteps turns the rows of a triangular factor into steps. The factor's rows and columns
+// are numbered by pivot, and pivot k lives in row home[k] of the right-hand sides.
+// Step k is x ← scale[k]·(x − Σ entry·other); steps that would change nothing are left out.
+func rowSteps(triangle *Matrix, home []int, scale []float64, backward bool) dense.RowSteps {
+	n, entries := len(home), len(triangle.Index)
+	steps := dense.RowSteps{
+		Start: make([]int, 1, n+1), Target: make([]int, 0, n), Scale: make([]float64, 0, n),
+		Index: make([]int, 0, entries), Value: make([]float64, 0, entries),
+	}
+	for k := range n {
+		if backward {
+			k = n - 1 - k
+		}
+		index, value := triangle.Row(k)
+		by := 1.0
+		if scale != nil {
+			by = scale[k]
+		} else if len(index) == 0 {
+			continue
+		}
+		for p, j := range index {
+			steps.Index, steps.Value = append(steps.Index, home[j]), append(steps.Value, -by*value[p])
+		}
+		steps.Target, steps.Scale = append(steps.Target, home[k]), append(steps.Scale, by)
+		steps.Start = append(steps.Start, len(steps.Index))
+	}
+	return steps
+}
+
+// workspaces holds the permuted copies of right-hand sides.
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// workspace is storage that grows as needed and keeps old values.
+type workspace []float64
+
+func (w *workspace) matrix(rows, cols int) dense.Matrix {
+	if size := rows * cols; len(*w) < size {
+		*w = make([]float64, size+size/4)
+	}
+	return dense.Of(rows, cols, *w)
+}

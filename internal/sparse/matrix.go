@@ -109,11 +109,25 @@ func (m *Matrix) Entries() []Entry {
 
 // Transposed returns a copy of m'.
 func (m *Matrix) Transposed() *Matrix {
-	entries := m.Entries()
-	for k, e := range entries {
-		entries[k].Row, entries[k].Col = e.Col, e.Row
+	t := &Matrix{
+		Rows: m.Cols, Cols: m.Rows, Start: make([]int, m.Cols+1),
+		Index: make([]int, len(m.Index)), Value: make([]float64, len(m.Index)),
 	}
-	return New(m.Cols, m.Rows, entries)
+	for _, j := range m.Index {
+		t.Start[j+1]++
+	}
+	for j := range m.Cols {
+		t.Start[j+1] += t.Start[j]
+	}
+	next := slices.Clone(t.Start)
+	for i := range m.Rows {
+		index, value := m.Row(i)
+		for k, j := range index {
+			t.Index[next[j]], t.Value[next[j]] = i, value[k]
+			next[j]++
+		}
+	}
+	return t
 }
 
 // PickRows copies the listed rows.

@@ -10,12 +10,8 @@ import (
 func (m *Matrix) Mul(x dense.Matrix) dense.Matrix {
 	mustMatch(x.Rows == m.Cols)
 	y := dense.New(m.Rows, x.Cols)
-	for i := range m.Rows {
-		index, value := m.Row(i)
-		for k, j := range index {
-			dense.Axpy(value[k], x.Row(j), y.Row(i))
-		}
-	}
+	steps := dense.RowSteps{Start: m.Start, Index: m.Index, Value: m.Value}
+	steps.Apply(x, y)
 	return y
 }
 
@@ -25,8 +21,13 @@ func (m *Matrix) MulT(x dense.Matrix) dense.Matrix {
 	y := dense.New(m.Cols, x.Cols)
 	for i := range m.Rows {
 		index, value := m.Row(i)
+		row := x.Row(i)
 		for k, j := range index {
-			dense.Axpy(value[k], x.Row(i), y.Row(j))
+			if len(row) == 1 {
+				y.Data[j] += value[k] * row[0]
+			} else {
+				dense.Axpy(value[k], row, y.Row(j))
+			}
 		}
 	}
 	return y
