@@ -145,6 +145,9 @@ func (d *decoder) value(target reflect.Value, n *document.Node) error {
 // list fills a slice or an array. A single item may stand for a list of one.
 func (d *decoder) list(target reflect.Value, n *document.Node) error {
 	itemKind := target.Type().Elem().Kind()
+	if itemKind == reflect.Int && setCounts(target, n.Array) {
+		return nil
+	}
 	items, err := n.Elements()
 	switch {
 	case err != nil:
@@ -172,6 +175,20 @@ func (d *decoder) list(target reflect.Value, n *document.Node) error {
 		}
 	}
 	return nil
+}
+
+// setCounts is a short cut for an array that is valid for target, such as a matrix's shape.
+func setCounts(target reflect.Value, array *document.Array) bool {
+	if array == nil || !array.Flat || target.Kind() != reflect.Array || target.Len() != array.Cols {
+		return false
+	}
+	for i, v := range array.Data {
+		if v < 0 || v != math.Trunc(v) || v > math.MaxInt32 {
+			return false
+		}
+		target.Index(i).SetInt(int64(v))
+	}
+	return true
 }
 
 func scalar(target reflect.Value, n *document.Node) error {

@@ -71,6 +71,10 @@ func TestFaultsInJSONMatricesHaveTheirLine(t *testing.T) {
 	}
 	_, err := Read(t.Context(), "p", []byte("{\"cost\": {\"P\": {\"shape\": [1, 1], \"entries\": [\n[1, 1, 1],\n[2, 1, 1]]}}}"), Options{})
 	wantRefusal(t, err, "p:3", "entry 2")
+	for _, shape := range []string{"[1, -1]", "[1.5, 1]", "[1, 1, 1]", "[[1, 1]]", "[1e20, 1]"} {
+		_, err := Read(t.Context(), "p", []byte(`{"cost": {"P": {"shape": `+shape+`, "entries": []}}}`), Options{})
+		wantRefusal(t, err, "p:1", "cost.P.shape")
+	}
 }
 
 func TestImpliedValuesAreLimited(t *testing.T) {

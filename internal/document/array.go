@@ -40,7 +40,10 @@ func (p *jsonParser) array() *Array {
 	if end < 0 || array.Cols > end/2/array.Rows {
 		return nil
 	}
-	array.Data, array.source = make([]float64, array.Rows*array.Cols), text[:end]
+	array.source = text[:end]
+	if len(spans) > 1 {
+		array.allocate()
+	}
 	if p.postpone && end > shortArray {
 		p.pending = append(p.pending, spans...)
 	} else {
@@ -53,6 +56,8 @@ func (p *jsonParser) array() *Array {
 	p.advance(p.at + end)
 	return array
 }
+
+func (a *Array) allocate() { a.Data = make([]float64, a.Rows*a.Cols) }
 
 // measure finds the shape from brackets and commas alone, starting at the first row, and adds
 // the rows to p.pending. It returns the length of the array's text, or -1.
@@ -89,6 +94,9 @@ func (p *jsonParser) measure(array *Array, text []byte, at int) int {
 
 // convert fills in the span's rows, and reports whether they were what measure took them for.
 func (s rowSpan) convert() bool {
+	if s.array.Data == nil {
+		s.array.allocate() // the only span does it here, so that the threads share the page faults
+	}
 	text, cols, at := s.text, s.array.Cols, 0
 	for r := s.from; r < s.to; r++ {
 		at += bytes.IndexByte(text[at:], '[') + 1
@@ -96,6 +104,10 @@ func (s rowSpan) convert() bool {
 		for j := range row {
 			if row[j], at = scanNumber(text, skipSpace(text, at)); at < 0 {
 				return false
+			}
+			if j < cols-1 && at+1 < len(text) && text[at] == ',' && text[at+1] == ' ' {
+				at += 2 // the usual case
+				continue
 			}
 			separator := byte(',')
 			if j == cols-1 {

@@ -1,30 +1,33 @@
 package document
 
 import (
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"regexp"
-	"strconv"
 	"strings"
+
+	"github.com/infostruct/infostruct/internal/format/text"
 )
 
 // ParseNumber reads a finite decimal number. It refuses the spellings on which programs or
 // countries disagree, such as 010, 0x10, 1_000 and 0,5, and says how to write them.
-func ParseNumber(text string) (float64, error) {
-	typed := []byte(text)
+func ParseNumber(word string) (float64, error) {
+	typed := []byte(word)
 	if value, end := scanNumber(typed, 0); end == len(typed) {
 		return value, nil
 	}
 	// A typeset minus sign comes with numbers that were copied from a paper.
-	typed = []byte(strings.ReplaceAll(strings.TrimSpace(text), "−", "-"))
+	typed = []byte(strings.ReplaceAll(strings.TrimSpace(word), "−", "-"))
 	if value, end := scanNumber(typed, 0); end == len(typed) {
 		return value, nil
 	}
 	for _, fault := range numberFaults {
 		if fault.pattern.Match(typed) {
-			return 0, fmt.Errorf("%s %s", Quote(text), fault.reason)
+			return 0, fmt.Errorf("%s %s", Quote(word), fault.reason)
 		}
 	}
-	return 0, fmt.Errorf("%s is not a number", Quote(text))
+	return 0, fmt.Errorf("%s is not a number", Quote(word))
 }
 
 var numberFaults = []struct {
@@ -74,7 +77,11 @@ func scanNumber(data []byte, start int) (value float64, end int) {
 	}
 	if i < len(data) && data[i] == '.' {
 		point := i + 1
-		for i = point; i < len(data) && data[i]-'0' <= 9; i++ {
+		if i = point; i+8 <= len(data) {
+			value, count := leadingDigits(binary.LittleEndian.Uint64(data[i:]))
+			mantissa, i = mantissa*wholePowersOfTen[count]+value, i+count
+		}
+		for ; i < len(data) && data[i]-'0' <= 9; i++ {
 			mantissa = mantissa*10 + uint64(data[i]-'0')
 		}
 		decimals = i - point
@@ -90,6 +97,20 @@ func scanNumber(data []byte, start int) (value float64, end int) {
 	return float64(int64(mantissa)) / powersOfTen[decimals] * signs[negative], i
 }
 
+var wholePowersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+
+// leadingDigits reads the digits that start eight bytes of text, the first of which is lowest.
+// It has no branch, since the length of a number is hard to predict.
+func leadingDigits(word uint64) (value uint64, count int) {
+	const each = 0x0101010101010101
+	word ^= '0' * each
+	count = bits.TrailingZeros64(((word+0x76*each)|word)&(0x80*each)) / 8
+	word <<= uint(64 - 8*count)
+	word = (word*10 + word>>8) & 0x00FF00FF00FF00FF
+	word = (word*100 + word>>16) & 0x0000FFFF0000FFFF
+	return (word*10000 + word>>32) & 0xFFFFFFFF, count
+}
+
 var signs = [2]float64{1, -1}
 
 // scanLongNumber finishes a number whose mantissa is data[start:i].
@@ -103,8 +124,8 @@ func scanLongNumber(data []byte, start, i int) (value float64, end int) {
 			i++
 		}
 	}
-	value, err := strconv.ParseFloat(string(data[start:i]), 64)
-	if err != nil {
+	value, ok := text.ParseFloat(data[start:i])
+	if !ok {
 		return 0, -1
 	}
 	return value, i
