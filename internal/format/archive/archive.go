@@ -60,6 +60,17 @@ func (z *Zip) Read(member *zip.File) ([]byte, error) {
 	return data, nil
 }
 
+// Peek expands at most the first n bytes of a member. Damage shows as fewer; Read names it.
+func Peek(member *zip.File, n int64) []byte {
+	r, err := member.Open()
+	if err != nil {
+		return nil
+	}
+	defer r.Close()
+	start, _ := io.ReadAll(io.LimitReader(r, n))
+	return start
+}
+
 // Fill reads exactly len(data) bytes and then the end of r, where a decompressor verifies its checksum.
 func Fill(r io.Reader, data []byte) error {
 	if _, err := io.ReadFull(r, data); err != nil {

@@ -88,7 +88,7 @@ func (d *decoder) contents(h header, data []byte) (Value, error) {
 	rows, cols, err := h.shape.flat()
 	switch {
 	case err != nil:
-		return Unsupported{"refused: " + err.Error()}, nil //nolint:nilerr // it fails when asked for
+		return refused(err), nil
 	case h.class == mxCell:
 		values, err := d.children(data, rows*cols)
 		return Cell{rows, cols, values}, err
@@ -123,7 +123,7 @@ func (d *decoder) sparse(h header, data []byte) (Value, error) {
 	}
 	rows, cols := h.shape[0], h.shape[1]
 	if err := d.spendSparse(rows, cols, 0); err != nil {
-		return Unsupported{"refused: " + err.Error()}, nil //nolint:nilerr // it fails when asked for
+		return refused(err), nil
 	}
 	var parts [3][]float64 // row indices, column pointers, values
 	for i := range parts {

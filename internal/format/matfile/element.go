@@ -128,8 +128,9 @@ func (d *decoder) variable(data *[]byte) (Field, error) {
 	return d.array(e)
 }
 
-// inflate reads a compressed variable. Of one that is too large it reads only the name.
+// inflate reads a compressed variable. Of one that is too large it reads only the header.
 func (d *decoder) inflate(compressed []byte) (Field, error) {
+	const longestHeader = 512
 	r, err := zlib.NewReader(bytes.NewReader(compressed))
 	tag := make([]byte, tagSize)
 	if err == nil {
@@ -139,19 +140,35 @@ func (d *decoder) inflate(compressed []byte) (Field, error) {
 	if err != nil || size > archive.MaxRatio*int64(len(compressed)) {
 		return Field{}, errDamaged
 	}
-	if size > archive.MaxExpanded-d.expanded {
-		start := make([]byte, 512)
-		if _, err := io.ReadFull(r, start); err != nil {
-			return Field{}, errDamaged
-		}
+	start := make([]byte, min(size, longestHeader))
+	if _, err := io.ReadFull(r, start); err != nil {
+		return Field{}, fmt.Errorf("%w (%w)", errDamaged, err)
+	}
+	if reason := d.tooLarge(start, size); reason != nil {
 		h, err := d.header(&start)
-		what := fmt.Sprintf("%d bytes when expanded, which takes the file past the limit of %d GiB", size, archive.MaxExpanded>>30)
-		return Field{h.name, Unsupported{what}}, err
+		return Field{h.name, refused(reason)}, err
 	}
 	d.expanded += size
 	data := make([]byte, size)
-	if err := archive.Fill(r, data); err != nil {
+	if err := archive.Fill(r, data[copy(data, start):]); err != nil {
 		return Field{}, fmt.Errorf("%w (%w)", errDamaged, err)
 	}
 	return d.array(element{d.order.Uint32(tag), data})
+}
+
+// tooLarge says why a variable with this start and size should not be expanded, if it should not.
+func (d *decoder) tooLarge(start []byte, size int64) error {
+	if size > archive.MaxExpanded-d.expanded {
+		return fmt.Errorf("it expands to %d bytes, which takes the file past the limit of %d GiB", size, archive.MaxExpanded>>30)
+	}
+	// A logical array may be sparse, whatever its class.
+	if h, err := d.header(&start); err == nil && h.class >= mxDouble && h.class <= mxUint64 && h.flags&flagLogical == 0 {
+		const widestNumber, slack = 16, 1024
+		rows, cols, err := h.shape.flat()
+		if err == nil && size > widestNumber*int64(rows*cols)+slack {
+			err = fmt.Errorf("it expands to %d bytes, more than its shape needs", size)
+		}
+		return err
+	}
+	return nil
 }

@@ -128,6 +128,9 @@ func structOf(rows, cols int, elements []Struct) Value {
 	return StructArray{rows, cols, elements}
 }
 
+// refused stands for a value that is past a limit, so that it fails only when asked for.
+func refused(reason error) Unsupported { return Unsupported{"refused: " + reason.Error()} }
+
 func unsupportedObject(kind string) Unsupported {
 	return Unsupported{"an object (" + kind + ") that cannot be read; save its numbers as plain matrices"}
 }

@@ -141,10 +141,10 @@ func (a npy) checkType() error {
 	return nil
 }
 
-// numbers returns all the elements in the order stored.
-func (a npy) numbers() ([]float64, error) {
+// checkSize refuses an array that cannot be read, or whose shape does not call for the bytes stored.
+func (a npy) checkSize(stored uint64) error {
 	if err := a.checkType(); err != nil {
-		return nil, err
+		return err
 	}
 	count := 1
 	if slices.Contains(a.shape, 0) {
@@ -152,18 +152,24 @@ func (a npy) numbers() ([]float64, error) {
 	}
 	for _, n := range a.shape {
 		if count > 0 && n > array.MaxElements/count {
-			return nil, fmt.Errorf("the shape %v is past the limit of %d numbers", a.shape, array.MaxElements)
+			return fmt.Errorf("the shape %v is past the limit of %d numbers", a.shape, array.MaxElements)
 		}
 		count *= n
 	}
 	size := count * a.encoding.Size
 	switch {
-	case len(a.data) < size:
-		return nil, fmt.Errorf("the file is cut short: the shape %v needs %d bytes and there are %d", a.shape, size, len(a.data))
-	case IsArray(a.data[size:]):
-		return nil, errors.New("the file holds several arrays in a row; save them with numpy.savez")
-	case len(a.data) > size:
-		return nil, fmt.Errorf("the file is damaged: the shape %v needs %d bytes and there are %d", a.shape, size, len(a.data))
+	case stored == uint64(size):
+		return nil
+	case size < len(a.data) && IsArray(a.data[size:]):
+		return errors.New("the file holds several arrays in a row; save them with numpy.savez")
+	}
+	return fmt.Errorf("the file is damaged or cut short: the shape %v needs %d bytes and there are %d", a.shape, size, stored)
+}
+
+// numbers returns all the elements in the order stored.
+func (a npy) numbers() ([]float64, error) {
+	if err := a.checkSize(uint64(len(a.data))); err != nil {
+		return nil, err
 	}
 	return a.encoding.Decode(a.data), nil
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/infostruct/infostruct/internal/format/array"
 )
 
+// largeMember is the size from which a member's header is checked before the rest is expanded.
+const largeMember = 1 << 20
+
 // Archive is a .npz file. Its members are expanded only when asked for.
 type Archive struct {
 	zip     *archive.Zip
@@ -63,6 +66,16 @@ func (a *Archive) read(name string) ([]byte, error) {
 	member := a.members[name]
 	if member == nil {
 		return nil, fmt.Errorf("no array is named %q; the file has %s", name, array.List(a.names))
+	}
+	if member.UncompressedSize64 > largeMember {
+		start := archive.Peek(member, 2*maxHeaderSize)
+		header, err := parseHeader(start)
+		if err == nil {
+			err = header.checkSize(member.UncompressedSize64 - uint64(len(start)-len(header.data)))
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
 	}
 	return a.zip.Read(member)
 }

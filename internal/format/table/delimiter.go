@@ -15,22 +15,33 @@ var (
 // detectDelimiter takes the first of tab, semicolon, bar and comma that half the rows of data hold.
 // The comma is last because it is also a decimal mark.
 func detectDelimiter(content string) byte {
-	lines := sampleLines(content)
+	lines, header := sampleLines(content), ""
+	if first := slices.IndexFunc(lines, mostlyNumbers); first > 0 {
+		lines, header = lines[first:], lines[first-1]
+	} else if first < 0 && len(lines) > 0 {
+		header = lines[0]
+	}
 	for _, delimiter := range []byte("\t;|,") {
-		count := 0
-		for _, line := range lines {
-			if separates(delimiter, line) {
-				count++
-			}
-		}
-		if count > 0 && 2*count >= len(lines) {
+		holding := count(lines, func(line string) bool { return separates(delimiter, line) })
+		if holding > 0 && 2*holding >= len(lines) && !isWithinCells(string(delimiter), header, lines) {
 			return delimiter
 		}
 	}
 	return spaces
 }
 
-// sampleLines returns the starts of the first lines, with quoted text masked and any title left out.
+// isWithinCells recognises the semicolon of "1,a;b" below the header "bus,area": it sets off no number.
+func isWithinCells(mark, header string, lines []string) bool {
+	if strings.Contains(header, mark) || !strings.Contains(header, ",") {
+		return false
+	}
+	return all(lines, func(line string) bool {
+		return strings.Count(line, ",") == strings.Count(header, ",") &&
+			count(strings.Split(padding.ReplaceAllString(line, "$1"), mark), isNumber) == 0
+	})
+}
+
+// sampleLines returns the starts of the first lines, with quoted text masked.
 func sampleLines(content string) []string {
 	const sampleSize, sampleWidth = 100, 500
 	var lines []string
@@ -49,7 +60,7 @@ func sampleLines(content string) []string {
 			break
 		}
 	}
-	return lines[max(0, slices.IndexFunc(lines, mostlyNumbers)):]
+	return lines
 }
 
 func mask(quoted string) string {

@@ -3,11 +3,12 @@ package table
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/array"
 )
 
-// maxHeadings is the most rows of titles and headers above a matrix.
+// maxHeadings is the most rows of titles and headers above a matrix, and columns of text on either side.
 const maxHeadings = 100
 
 // layout says where a table's numbers are.
@@ -101,10 +102,13 @@ func (t *Table) isHeading(l *layout, labelled bool) bool {
 	belowHeader := len(l.headers()) > 0
 	words, numbers := count(values, isWord), count(values, isNumber)
 	switch {
-	case labelled && belowHeader && len(row.Cells) < l.width:
+	case labelled && belowHeader && len(row.Cells) < l.width && row.Cells[0] != "":
 		return false // a label whose numbers are missing
+	case belowHeader && all(values, func(cell string) bool { return isWord(cell) || strings.Trim(cell, "-") == "" }):
+		// Units, with dashes where there are none.
 	case numbers == 0 && words > 0 && words >= count(values, placeholder.MatchString):
-		if !belowHeader && words == count(values, func(cell string) bool { return cell != "" }) {
+		plain := func(cell string) bool { return cell == "" || isWord(cell) && !holdsFraction.MatchString(cell) }
+		if !belowHeader && all(values, plain) {
 			return true
 		}
 	case belowHeader || !t.isTitleWithNumbers(l, labelled):
@@ -133,15 +137,18 @@ func (t *Table) isTitleWithNumbers(l *layout, labelled bool) bool {
 // with its first cell missing is not taken for one, the first column must fit too.
 func (l *layout) hasNumberedHeader() bool {
 	first := l.body[0].Cells
-	if len(l.body) < 2 || len(first) != l.width || !indexName.MatchString(first[0]) || len(l.headers()) > 0 {
+	if len(l.body) < 2 || len(first) != l.width || l.width < 2 || !indexName.MatchString(first[0]) || len(l.headers()) > 0 {
 		return false
 	}
 	names, index := first[1:], l.column(0)[1:]
 	if all(index, isLabel) {
-		return counts(names) || all(names, date.MatchString)
+		return increases(names) || all(names, date.MatchString)
 	}
 	if countsFrom(0, names) && countsFrom(0, index) || countsFrom(1, names) && countsFrom(1, index) {
 		return true
+	}
+	if countsFrom(0, names) && len(names) > 1 && all(index, wholePart.MatchString) && l.floatsBelow(1, l.width) {
+		return true // a pandas frame that was sorted or filtered
 	}
 	// Bus numbers on both axes. A symmetric matrix looks the same, so they must be whole and increase.
 	return len(names) > 2 && slices.Equal(names, index) && increases(names)
@@ -167,13 +174,13 @@ func (t *Table) findLabels(l *layout) {
 			t.warnf(headers[0].Line, "the first column was read as labels; give it a name of its own if it is data")
 		}
 	}
-	for l.from < l.to-1 && l.holds(l.from, isLabel) {
+	for l.from < min(l.to-1, maxHeadings) && l.isText(l.from) {
 		l.from++
 	}
 	if l.from > 0 && len(headers) == 0 && len(l.body) == 1 {
 		t.warnf(l.body[0].Line, "%s was read as the row's label", array.Quote(l.body[0].Cells[0]))
 	}
-	for len(headers) > 0 && l.from < l.to-1 && l.holds(l.to-1, isWord) {
+	for len(headers) > 0 && max(l.from, l.width-maxHeadings) < l.to-1 && l.isText(l.to-1) && headers[0].Cells[l.to-1] != "" {
 		l.to--
 	}
 	if l.to < l.width {
@@ -182,7 +189,16 @@ func (t *Table) findLabels(l *layout) {
 	}
 }
 
-// holds reports whether every cell of the body in a column passes the test.
-func (l *layout) holds(column int, test func(string) bool) bool {
-	return !slices.ContainsFunc(l.body, func(row Row) bool { return !test(row.cell(column)) })
+// isText reports whether a column of the body has labels and no numbers.
+func (l *layout) isText(column int) bool {
+	return !slices.ContainsFunc(l.body, func(row Row) bool { return isNumber(row.cell(column)) }) &&
+		slices.ContainsFunc(l.body, func(row Row) bool { return isLabel(row.cell(column)) })
+}
+
+// floatsBelow reports whether, below the body's first row, all cells in some columns have a fraction or an exponent.
+func (l *layout) floatsBelow(from, to int) bool {
+	isFloat := func(cell string) bool { return strings.ContainsAny(cell, ".,eE") }
+	return !slices.ContainsFunc(l.body[1:], func(row Row) bool {
+		return len(row.Cells) < to || !all(row.Cells[from:to], isFloat)
+	})
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
@@ -24,7 +23,7 @@ func (t *Table) Matrix() (dense.Matrix, error) {
 	for i, row := range l.body {
 		for j, cell := range row.Cells[l.from:l.to] {
 			if m.Data[i*m.Stride+j], err = t.Number(cell); err != nil {
-				return dense.Matrix{}, t.errorf(row.Line, "column %d: %w", l.margin+l.from+j+1, err)
+				return dense.Matrix{}, t.errorf(row.Line, "column %d: %w%s", l.margin+l.from+j+1, err, l.labelHint(l.from+j))
 			}
 		}
 	}
@@ -47,6 +46,15 @@ func (t *Table) checkShape(l *layout) error {
 		}
 	}
 	return t.checkTotals()
+}
+
+// labelHint says how to leave out a first column that may be labels although it looks like numbers.
+func (l *layout) labelHint(column int) string {
+	cells := l.column(0)
+	if column == 0 && l.width > 1 && (cells[0] == "" || !slices.ContainsFunc(cells, isNumber)) {
+		return ` (if this column holds labels, name it "index" in a header of words)`
+	}
+	return ""
 }
 
 func describe(row Row) string {
@@ -94,23 +102,21 @@ func (t *Table) checkAmbiguity(l *layout) error {
 	return t.checkCountingRow(l)
 }
 
-// checkCountingRow looks for the header 0,1,2 that pandas writes with index=False. Nothing marks it,
-// except that pandas writes every float with a fraction or an exponent.
+// checkCountingRow looks for a header of numbers, such as the 0,1,2 that pandas writes with index=False.
+// Nothing marks it, except that programs write every float with a fraction or an exponent.
 func (t *Table) checkCountingRow(l *layout) error {
 	first := l.body[0]
 	cells := first.Cells[l.from:l.to]
-	if !countsFrom(0, cells) && (l.from == 0 || !countsFrom(1, cells) || len(l.body) != len(cells)+1) {
+	if !increases(cells) {
 		return nil
 	}
-	floats := !slices.ContainsFunc(l.body[1:], func(row Row) bool {
-		return !all(row.Cells[l.from:l.to], func(cell string) bool { return strings.ContainsAny(cell, ".,eE") })
-	})
+	floats, wide := l.floatsBelow(l.from, l.to), len(cells) > 2
 	const fix = "if it is a header, delete it (pandas: header=False); if it is data, write its first number with a decimal mark"
 	switch {
-	case floats && len(cells) > 2:
+	case countsFrom(0, cells) && floats && wide:
 		return t.errorf(first.Line, "this row counts the columns; %s", fix)
-	case floats || len(cells) > 2:
-		t.warnf(first.Line, "this row counts the columns but was read as data; %s", fix)
+	case countsFrom(0, cells) && (floats || wide), floats && len(cells) > 1, counts(cells) && wide && len(l.body) == len(cells)+1:
+		t.warnf(first.Line, "this row could number the columns but was read as data; %s", fix)
 	}
 	return nil
 }

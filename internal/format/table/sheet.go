@@ -22,7 +22,8 @@ type sheetReader struct {
 	table *Table
 	line  int
 	cells []string
-	total int
+	total int // cells so far
+	bytes int // their text, which shared strings can multiply
 
 	// The current cell.
 	column      int // counted from 1
@@ -77,6 +78,9 @@ func (r *sheetReader) closeCell() error {
 	}
 	if r.total += r.column - len(r.cells); r.total > MaxCells {
 		return errTooManyCells
+	}
+	if r.bytes += len(value); r.bytes > MaxSheetSize {
+		return errSheetTooLarge
 	}
 	r.cells = append(append(r.cells, make([]string, r.column-1-len(r.cells))...), value)
 	return nil

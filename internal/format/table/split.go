@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
@@ -29,6 +30,9 @@ func parseText(name string, data []byte) (*Table, error) {
 	if warning != "" {
 		t.Warnings = []string{name + ": " + warning}
 	}
+	if bytes.Count(decoded, []byte{'\n'}) > MaxLines {
+		return nil, fmt.Errorf("%s: the table is past the limit of %d lines", name, MaxLines)
+	}
 	s := splitter{rest: string(decoded)}
 	if match := separatorLine.FindStringSubmatch(s.rest[:min(len(s.rest), 1024)]); match != nil {
 		s.delimiter = match[1][0]
@@ -36,7 +40,9 @@ func parseText(name string, data []byte) (*Table, error) {
 	} else {
 		s.delimiter = detectDelimiter(s.rest)
 	}
-	t.delimiter = s.delimiter
+	if t.delimiter = s.delimiter; t.delimiter != spaces && bytes.Count(decoded, []byte{t.delimiter}) > MaxCells {
+		return nil, fmt.Errorf("%s: %w", name, errTooManyCells)
+	}
 	if err := t.split(&s); err != nil {
 		return nil, err
 	}

@@ -12,8 +12,14 @@ import (
 	"github.com/infostruct/infostruct/internal/format/text"
 )
 
-// MaxCells is the most cells in a table, counting the empty ones to the left of a value.
-const MaxCells = 30_000_000
+const (
+	// MaxCells is the most cells in a table, counting the empty ones to the left of a value.
+	MaxCells = 30_000_000
+	// MaxLines is the most lines in a text table.
+	MaxLines = 10_000_000
+	// MaxSheetSize is the most bytes of XML in a sheet, and of text in its cells.
+	MaxSheetSize = 256 << 20
+)
 
 var errTooManyCells = fmt.Errorf("the table is past the limit of %d cells; save it as .npy or .mat", MaxCells)
 

@@ -9,9 +9,10 @@ var (
 	// placeholder matches what programs and people write where a number is missing or not finite.
 	placeholder = regexp.MustCompile(`^(?i:[-+]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|<na>|null|none|missing|true|false|#[a-z/0]+[!?]|#n/a|#nv|##+|[-–—?.]+)$`)
 	// numberLike matches the start of a mistyped number, or of one with a sign, unit or brackets.
-	numberLike = regexp.MustCompile(`^(?:[-+−–(\[{<>~≈=$€£'"#.,\s\p{Cf}]*\p{Nd}|[-+]?[OolI][.,]\d)`)
-	prose      = regexp.MustCompile(`\pL{3}`)
-	date       = regexp.MustCompile(`^(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?:\d\d)`)
+	numberLike    = regexp.MustCompile(`^(?:[-+−–(\[{<>~≈=$€£'"#.,\s\p{Cf}]*\p{Nd}|[-+]?[OolI][.,]\d)`)
+	holdsFraction = regexp.MustCompile(`\d[.,]\d`)
+	prose         = regexp.MustCompile(`\pL{3}`)
+	date          = regexp.MustCompile(`^(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?:\d\d)`)
 	// indexName matches the headings of a column that only numbers or names the rows.
 	indexName = regexp.MustCompile(`^(?i:|#|id|index|row|no\.|nr\.?|name|label|unnamed: 0)$`)
 	totalName = regexp.MustCompile(`^(?i:(?:grand )?totals?|sum|summe|gesamt):?$`)

@@ -12,6 +12,8 @@ import (
 // maxXMLDepth is the deepest nesting in a part of a workbook.
 const maxXMLDepth = 64
 
+var errSheetTooLarge = fmt.Errorf("the workbook expands past the limit of %d MiB for a sheet; save the table as .csv", MaxSheetSize>>20)
+
 // element is an XML token with the names of the elements around it.
 type element struct {
 	token   xml.Token
@@ -23,6 +25,9 @@ func (b *workbook) walk(part string, visit func(element) error) error {
 	member := b.parts[strings.ToLower(part)]
 	if member == nil {
 		return fmt.Errorf("the workbook is damaged: it lacks %q", part)
+	}
+	if member.UncompressedSize64 > MaxSheetSize {
+		return errSheetTooLarge
 	}
 	data, err := b.zip.Read(member)
 	if err != nil {
