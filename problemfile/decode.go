@@ -218,7 +218,7 @@ func scalar(target reflect.Value, n *document.Node) error {
 func number(n *document.Node) (float64, error) {
 	if n.IsNull() {
 		// It is not taken for a default, because MATLAB and JavaScript write NaN as null.
-		return 0, faultf(n, "expected a number, found nothing (null, which may stand for NaN)")
+		return 0, faultf(n, "expected a number, found nothing (or null, which some programs write for NaN)")
 	}
 	if !n.IsText() {
 		return 0, faultf(n, "expected a number, found %s", n.Describe())

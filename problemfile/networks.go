@@ -3,10 +3,13 @@ package problemfile
 import (
 	"context"
 	"fmt"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/infostruct/infostruct/grid"
+	"github.com/infostruct/infostruct/internal/document"
 	"github.com/infostruct/infostruct/network"
 	"github.com/infostruct/infostruct/roads"
 )
@@ -16,6 +19,8 @@ type gridSection struct {
 	grid.Options
 	data []byte // the case, if it is in memory already
 }
+
+func (s *gridSection) decode(d *decoder, n *document.Node) error { return d.into(s, spellOut(n)) }
 
 func (s *gridSection) build(ctx context.Context, threads int) (*network.Model, error) {
 	s.Threads = threads
@@ -34,6 +39,8 @@ type roadsSection struct {
 	roads.Options
 }
 
+func (s *roadsSection) decode(d *decoder, n *document.Node) error { return d.into(s, spellOut(n)) }
+
 func (s *roadsSection) build(ctx context.Context, threads int) (*network.Model, error) {
 	s.Threads = threads
 	return roads.Load(ctx, s.Network, s.Options)
@@ -42,6 +49,24 @@ func (s *roadsSection) build(ctx context.Context, threads int) (*network.Model, 
 func (s *roadsSection) settings() networkSettings {
 	return networkSettings{&s.Goal, &s.Areas, &s.AreaFile, &s.Attacker}
 }
+
+// spellOut lets a section say "areas: FILE" and "attacker: ACTION", as Options does.
+func spellOut(n *document.Node) *document.Node {
+	long := *n
+	long.Items = slices.Clone(n.Items) // an alias may share them
+	if areas := long.Get("areas"); areas != nil && areas.IsText() && filepath.Ext(areas.Text) != "" && !isCount(areas.Text) {
+		areas.Key = "area_file"
+	}
+	if attacker := long.Get("attacker"); attacker != nil && attacker.IsText() {
+		action := *attacker
+		action.Key = "action"
+		attacker.Kind, attacker.Items = document.Map, []document.Node{action}
+	}
+	return &long
+}
+
+// isCount tells an attempt at a number of areas from a path.
+func isCount(areas string) bool { return strings.Trim(areas, "+-.0123456789") == "" }
 
 // networkSettings points at the settings that Options can override.
 type networkSettings struct {
@@ -64,7 +89,7 @@ func (s networkSettings) override(options Options) error {
 	if options.Areas == "" {
 		return nil
 	}
-	if strings.Trim(options.Areas, "+-.0123456789") != "" {
+	if !isCount(options.Areas) {
 		*s.areas, *s.areaFile = 0, options.Areas
 		return nil
 	}

@@ -44,6 +44,11 @@ func generateSchema() object {
 	root["$schema"] = "http://json-schema.org/draft-07/schema#"
 	root["title"] = "infostruct problem"
 	root["properties"].(object)["version"].(object)["const"] = version
+	for _, section := range []string{"grid", "roads"} {
+		settings := root["properties"].(object)[section].(object)["properties"].(object)
+		settings["areas"].(object)["type"] = []string{"integer", "string"}
+		settings["attacker"].(object)["type"] = []string{"object", "string"}
+	}
 	root["definitions"] = object{
 		// To YAML, a name such as 007 or null is not a string.
 		"name":   typed("string", "number", "boolean", "null"),
@@ -179,7 +184,7 @@ func TestSchemaAcceptsWhatIsRead(t *testing.T) {
 			t.Errorf("%s: %v", path, err)
 		}
 	}
-	for _, example := range append(manualExamples(t), everyKey) {
+	for _, example := range append(manualExamples(t), everyKey, "grid: {case: a.m, areas: a.csv, attacker: cut}") {
 		if err := validate([]byte(example)); err != nil {
 			t.Errorf("%s\n%v", example, err)
 		}

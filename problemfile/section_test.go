@@ -76,6 +76,15 @@ func TestGridSettingsReachTheModel(t *testing.T) {
 	compare(Options{Goal: "balance", Areas: "1", Attacker: "both"})
 }
 
+func TestShortSettings(t *testing.T) {
+	path := folder(t, "p.yaml", "grid: {case: ring.m, areas: areas.csv, attacker: jam}",
+		"ring.m", ringCase, "areas.csv", "bus,area\n1,7\n2,8\n3,8\n4,8\n")
+	dir := filepath.Dir(path)
+	want := mustLoad(t, filepath.Join(dir, "ring.m"), Options{Areas: filepath.Join(dir, "areas.csv"), Attacker: "jam"}).Problem
+	wantEqual(t, written(t, mustLoad(t, path, Options{}).Problem, JSON), written(t, want, JSON))
+	wantEqual(t, []any{want.Agents[0].Name, len(want.Teams)}, []any{"area-7", 2})
+}
+
 func TestCaseByExtensionOrContent(t *testing.T) {
 	path := folder(t, "RING.M", ringCase)
 	file := mustLoad(t, path, Options{})

@@ -77,6 +77,7 @@ type Document struct {
 // Parse reads UTF-8 text as JSON or YAML, which it tells apart by content. Its errors are *Error.
 // Arrays refer to data, which must not change while they are in use; text is copied.
 func Parse(data []byte, threads int) (Document, error) {
+	data = withoutFence(data)
 	if !startsLikeJSON(data) {
 		return parseYAML(data)
 	}
@@ -89,6 +90,16 @@ func Parse(data []byte, threads int) (Document, error) {
 		}
 	}
 	return Document{Root: root}, err
+}
+
+// withoutFence drops the marks round a block that was copied from Markdown. Lines keep their numbers.
+func withoutFence(data []byte) []byte {
+	fence := []byte("```")
+	inside, closed := bytes.CutSuffix(bytes.TrimSpace(data), fence)
+	if firstBreak := bytes.IndexByte(inside, '\n'); closed && firstBreak >= 0 && bytes.HasPrefix(data, fence) {
+		return inside[firstBreak:]
+	}
+	return data
 }
 
 // hasSlashComment finds what YAML would take for part of a key or a name.

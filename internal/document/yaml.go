@@ -74,13 +74,22 @@ func yamlError(err error, data []byte) error {
 	if fault.ContextMsg != "" && fault.ContextMark.Line > 0 && fault.ContextMark.Line != line {
 		reason += fmt.Sprintf(" (%s that starts on line %d)", fault.ContextMsg, fault.ContextMark.Line)
 	}
+	return errorAt(int32(line), "invalid YAML: %s%s", reason, invisibleCause(data, line))
+}
+
+// invisibleCause points at white space, on or just before a line, that YAML does not take for it.
+func invisibleCause(data []byte, line int) string {
 	number := 0
 	for text := range bytes.Lines(data) {
-		if number++; number == line && bytes.HasPrefix(bytes.TrimLeft(text, " "), []byte{'\t'}) {
-			reason += "; indent with spaces, not tabs"
+		number++
+		if number == line && bytes.HasPrefix(bytes.TrimLeft(text, " "), []byte{'\t'}) {
+			return "; indent with spaces, not tabs"
+		}
+		if (number == line || number == line-1) && bytes.ContainsRune(text, '\u00a0') {
+			return fmt.Sprintf("; line %d has a no-break space (U+00A0): replace it with a plain one", number)
 		}
 	}
-	return errorAt(int32(line), "invalid YAML: %s", reason)
+	return ""
 }
 
 // lineWidths counts the characters on each line, without trailing space.

@@ -28,6 +28,14 @@ func TestFlowYAMLThatStartsLikeJSON(t *testing.T) {
 	}
 }
 
+func TestMarkdownFence(t *testing.T) {
+	for _, text := range []string{"```yaml\nb: 0\na: 1\n```\n", "```\n{\n\"a\": 1}\n```"} {
+		if a := parse(t, text).Get("a"); a.Text != "1" || a.Line != 3 {
+			t.Errorf("%q: got %+v", text, a)
+		}
+	}
+}
+
 func TestFoldedText(t *testing.T) {
 	for text, want := range map[string]bool{
 		"é: \"[1 0 0 1]\"":       false,
