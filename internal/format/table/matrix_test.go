@@ -107,6 +107,8 @@ func TestMatrixAndItsWarning(t *testing.T) {
 		{"bus,a\n1,5\n2,6\n3,7", "1 5; 2 6; 3 7", "counts the rows"},
 		{"0,1\n0.5,0.5", "0 1; 0.5 0.5", "could number the columns"},
 		{"site,2023,2024\nx,0.5,0.5", "2023 2024; 0.5 0.5", "could number the columns"},
+		{"x 1,5\ny 2,5", "5; 5", `"x 1" was read as a label`},
+		{"a,b\n1,234.5,2\n3,456.5,4", "1 234.5 2; 3 456.5 4", "2 cells above 3 columns"},
 		{"price\n1,5\n2,5", "1 5; 2 5", "sep=;"},
 	} {
 		m, warnings, err := matrixOf(c.content)
@@ -118,6 +120,8 @@ func TestMatrixAndItsWarning(t *testing.T) {
 }
 
 var faulty = map[string]string{
+	"1,000.5\n2,250.5":             `f:1: "1,000.5" could be one number or two`,
+	"a,b\n1,5,2,5\n3,5,4,5":        "f:1: there are two columns of integers for each name",
 	"":                             "f: the table is empty",
 	"a,b":                          "f:1: the table holds no numbers",
 	"1.O,2\n3,4":                   `f:1: column 1: "1.O"`,

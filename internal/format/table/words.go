@@ -16,6 +16,11 @@ var (
 	// indexName matches the headings of a column that only numbers or names the rows.
 	indexName = regexp.MustCompile(`^(?i:|#|id|index|row|no\.|nr\.?|name|label|unnamed: 0)$`)
 	totalName = regexp.MustCompile(`^(?i:(?:grand )?totals?|sum|summe|gesamt):?$`)
+
+	wholePart      = regexp.MustCompile(`^[-+]?\d+$`)
+	fractionPart   = regexp.MustCompile(`^\d+(?:[eE][-+]?\d+)?$`)
+	endsInInteger  = regexp.MustCompile(`\s[-+]?\d+$`)
+	splitThousands = regexp.MustCompile(`^-?[1-9]\d{0,2},0\d\d(?:\.\d*)?$`)
 )
 
 // isWord reports whether a cell is text that nobody meant as a number.
