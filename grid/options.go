@@ -12,7 +12,7 @@ type Options struct {
 
 	LoadDeviation *float64 `key:"load_deviation" help:"Standard deviation of a bus's injection, as a fraction of its load (default 0.1)."`
 	MinDeviation  *float64 `key:"min_deviation" help:"Least standard deviation of a bus's injection, per unit (default 0.001)."`
-	ZeroReactance *float64 `key:"zero_reactance" help:"Reactance, per unit, that stands in for a zero one (default 1e-5 of the median reactance); 0 refuses such a branch."`
+	ZeroReactance *float64 `key:"zero_reactance" help:"Reactance, per unit, that stands in for a zero one (default 1e-4 of the median reactance); 0 refuses such a branch."`
 
 	MeterNoise *float64 `key:"meter_noise" help:"Standard deviation of a tie meter's error, per unit (default 0.01)."`
 	AngleNoise *float64 `key:"angle_noise" help:"Standard deviation of a PMU's angle error, in radians (default 0.001)."`

@@ -1,0 +1,154 @@
+// Package netmodel holds what the grid and road models share: areas as agents, meters on the
+// edges between areas, sensors and links as candidates, the two goals, and an attacker.
+package netmodel
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/network"
+)
+
+// Network is a model in the making. Its maker fills in Model.Map, sets the areas, adds the sensors and calls Finish.
+type Network struct {
+	network.Model
+	Noun, Nouns string // what a node is called
+
+	Deviation []float64      // standard deviation of each element of the state
+	Basis     *linop.Product // from the state to the quantities that sensors combine
+	Meters    []Sensor       // on the edges between areas; both sides read them
+	Sensors   []Sensor       // installed or for sale, in the order of the candidates
+
+	areas  []string // the ids, sorted
+	areaOf []int    // for each node
+}
+
+// Sensor reads Rows · Basis · x, with independent errors. It belongs to the area of Site.From.
+type Sensor struct {
+	Name      string
+	Site      network.Site
+	Rows      *sparse.Matrix
+	Noise     []float64 // standard deviation for each row
+	Installed bool
+}
+
+// Objective is a goal's cost, with the number of decisions of each area.
+type Objective struct {
+	Cost      infostruct.Cost
+	Decisions []int
+}
+
+// Warnf adds a warning to the model.
+func (n *Network) Warnf(format string, args ...any) {
+	n.Warnings = append(n.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Assumef adds an assumption to the model.
+func (n *Network) Assumef(format string, args ...any) {
+	n.Assumptions = append(n.Assumptions, fmt.Sprintf(format, args...))
+}
+
+// IsBorder reports whether an edge joins two areas.
+func (n *Network) IsBorder(e network.Edge) bool { return n.areaOf[e.From] != n.areaOf[e.To] }
+
+// EdgeNames names each edge FROM-TO. Further edges with the same ends become FROM-TO-2 and so on.
+func (n *Network) EdgeNames() []string {
+	names, seen := make([]string, len(n.Map.Edges)), map[[2]int]int{}
+	for k, e := range n.Map.Edges {
+		names[k] = fmt.Sprintf("%d-%d", n.Map.Nodes[e.From].ID, n.Map.Nodes[e.To].ID)
+		ends := [2]int{e.From, e.To}
+		if seen[ends]++; seen[ends] > 1 {
+			names[k] += fmt.Sprintf("-%d", seen[ends])
+		}
+	}
+	return names
+}
+
+func (n *Network) agent(area int) string { return "area-" + n.areas[area] }
+
+// Finish builds the problem.
+func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, error) {
+	n.Map.Sites, n.Map.Links = map[string]network.Site{}, map[string]network.Link{}
+	n.Problem = &infostruct.Problem{
+		State: infostruct.State{Size: len(n.Deviation), Covariance: variances(n.Deviation)},
+		Cost:  &objective.Cost,
+	}
+	for area := range n.areas {
+		n.Problem.Agents = append(n.Problem.Agents, infostruct.Agent{Name: n.agent(area), Decisions: objective.Decisions[area]})
+	}
+	for _, meter := range n.Meters {
+		n.install(meter, n.areaOf[meter.Site.From], n.areaOf[meter.Site.To])
+	}
+	links, err := n.links(offer)
+	if err != nil {
+		return nil, err
+	}
+	for _, sensor := range n.Sensors {
+		if sensor.Installed {
+			n.install(sensor, n.areaOf[sensor.Site.From])
+			continue
+		}
+		signal := n.place(sensor)
+		n.Problem.Candidates = append(n.Problem.Candidates, infostruct.Candidate{
+			Name: signal.Name, H: signal.H, R: signal.R, To: []string{n.agent(n.areaOf[sensor.Site.From])}, Price: new(offer.SensorPrice),
+		})
+	}
+	n.Problem.Candidates = append(n.Problem.Candidates, links...)
+	if offer.Attack != nil {
+		n.addAttacker(*offer.Attack, links)
+	}
+	model := n.Model // a copy, so that the result does not keep the rest alive
+	return &model, nil
+}
+
+// place puts a sensor on the map and returns its signal.
+func (n *Network) place(s Sensor) infostruct.Signal {
+	n.Map.Sites[s.Name] = s.Site
+	return infostruct.Signal{Name: s.Name, H: &linop.Through{Rows: s.Rows, Basis: n.Basis}, R: variances(s.Noise)}
+}
+
+func (n *Network) install(s Sensor, areas ...int) {
+	n.Problem.Signals = append(n.Problem.Signals, n.place(s))
+	for _, area := range areas {
+		agent := &n.Problem.Agents[area]
+		agent.Knows = append(agent.Knows, s.Name)
+	}
+}
+
+// links offers each area's meters to each neighbour. It runs while the agents know only their meters.
+func (n *Network) links(offer Offer) ([]infostruct.Candidate, error) {
+	if !offer.Links {
+		return nil, nil
+	}
+	neighbours := map[[2]int]bool{}
+	for _, meter := range n.Meters {
+		a, b := n.areaOf[meter.Site.From], n.areaOf[meter.Site.To]
+		neighbours[[2]int{a, b}], neighbours[[2]int{b, a}] = true, true
+	}
+	var links []infostruct.Candidate
+	for _, pair := range slices.SortedFunc(maps.Keys(neighbours), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
+		from, to := pair[0], pair[1]
+		name := "link-" + n.areas[from] + "-" + n.areas[to]
+		if _, taken := n.Map.Links[name]; taken {
+			return nil, Errorf("area_file", "two links would both be named %q; rename the areas without hyphens", name)
+		}
+		n.Map.Links[name] = network.Link{From: n.agent(from), To: n.agent(to)}
+		links = append(links, infostruct.Candidate{
+			Name: name, To: []string{n.agent(to)}, Share: slices.Clip(n.Problem.Agents[from].Knows),
+			Noise: offer.LinkNoise * offer.LinkNoise, Price: new(offer.LinkPrice),
+		})
+	}
+	return links, nil
+}
+
+func variances(deviations []float64) *sparse.Matrix {
+	m := sparse.Diagonal(deviations)
+	for k, deviation := range deviations {
+		m.Value[k] = deviation * deviation
+	}
+	return m
+}
