@@ -62,9 +62,10 @@ func mesh(rows, cols, unknowns, radius int) (*Matrix, [][]int) {
 					if distance <= radius {
 						cliques[node] = append(cliques[node], other)
 					}
-					if distance == 1 {
+					switch distance {
+					case 1:
 						entries = branch(entries, own, other, 1+float64(own%3))
-					} else if distance == 0 {
+					case 0:
 						entries = append(branch(entries, own, node*unknowns, 0.5), Entry{own, own, 0.1})
 					}
 				}
