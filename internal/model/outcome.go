@@ -1,0 +1,62 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/dense"
+)
+
+// Outcome is the optimal or equilibrium play under one information structure.
+type Outcome struct {
+	Costs    []float64      // for each team
+	Readings [][]Reading    // for each agent
+	Gains    []dense.Matrix // u = Mean + Gain·(z − E z)
+	Mean     []float64      // of all decisions
+	Warnings []string
+}
+
+// NewOutcome converts gains on whitened readings, and warns of readings lost to rounding.
+func (m *Model) NewOutcome(readings [][]Reading, bases []Basis, white func(agent int) dense.Matrix) *Outcome {
+	o := &Outcome{Readings: readings, Gains: make([]dense.Matrix, len(m.Agents))}
+	var lost []string
+	for i, a := range m.Agents {
+		o.Gains[i] = dense.New(0, len(readings[i]))
+		if a.Decisions == 0 {
+			continue
+		}
+		o.Gains[i] = bases[i].Raw(white(i), len(readings[i]))
+		if r, ok := m.lostReading(readings[i], bases[i]); ok {
+			lost = append(lost, fmt.Sprintf("%s of agent %q", m.Label(r), a.Name))
+		}
+	}
+	if len(lost) > 0 {
+		o.Warnings = append(o.Warnings, fmt.Sprintf(
+			"the reading %s has noise of its own, but differs from the agent's other readings by less than %g of its variance, so it counts as a repeat (agents affected: %d); the true cost may differ",
+			lost[0], RankTolerance, len(lost)))
+	}
+	return o
+}
+
+// lostReading finds a dropped reading that cannot be a true repeat, because its noise is independent.
+func (m *Model) lostReading(readings []Reading, basis Basis) (Reading, bool) {
+	if len(basis.At) == len(readings) {
+		return Reading{}, false
+	}
+	for at, r := range readings {
+		index, value := m.Noise.Row(r.Row)
+		if len(index) == 1 && value[0] > 0 && !slices.Contains(basis.At, at) {
+			return r, true
+		}
+	}
+	return Reading{}, false
+}
+
+// WarnOfCancellation adds a warning where a cost is a small difference of terms of the given size.
+func (o *Outcome) WarnOfCancellation(cost, size float64) {
+	if rounding := 1e-15 * size; rounding > 1e-6*math.Abs(cost) {
+		o.Warnings = append(o.Warnings, fmt.Sprintf(
+			"the cost is the difference of terms of size %.3g, so it is known only to about ±%.1g", size, rounding))
+	}
+}

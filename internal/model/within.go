@@ -1,0 +1,95 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/sparse"
+)
+
+// epsilon is a few roundings of a float64.
+const epsilon = 1e-15
+
+// Within returns the covariance of each list of readings with itself, and the rounding
+// error to expect in it, relative to the variances.
+//
+// On a network it takes one product for each feature, not for each reading. A flow is then a
+// difference of angles' covariances, which costs digits; hence the error estimate.
+func (m *Model) Within(lists [][]Reading) (covs []dense.Matrix, rounding []float64) {
+	covs, rounding = make([]dense.Matrix, len(lists)), make([]float64, len(lists))
+	_, implicit := m.moments().(products)
+	picks, features := make([]*sparse.Matrix, len(lists)), make([][]int, len(lists))
+	parallel.Chunks(m.Threads, len(lists), 64, func(from, to int) {
+		for e := from; e < to; e++ {
+			if implicit {
+				picks[e], features[e] = Compact(m.Pick.PickRows(Rows(lists[e])))
+			}
+			if !implicit || len(features[e]) > 4*len(lists[e])+8 {
+				features[e] = nil
+				covs[e], rounding[e] = m.Joint().Cov(lists[e], lists[e]), epsilon
+			}
+		}
+	})
+	for e, c := range m.featureCovariances(features) {
+		if features[e] == nil {
+			continue
+		}
+		covs[e] = picks[e].Mul(picks[e].Mul(c).Transposed())
+		m.AddNoise(covs[e], lists[e], lists[e])
+		for s := range lists[e] {
+			size := 0.0
+			index, value := picks[e].Row(s)
+			for k, f := range index {
+				size += math.Abs(value[k]) * math.Sqrt(max(c.At(f, f), 0))
+			}
+			if variance := covs[e].At(s, s); variance > 0 {
+				rounding[e] = max(rounding[e], epsilon*max(1, size*size/variance))
+			}
+		}
+	}
+	return covs, rounding
+}
+
+// featureCovariances returns the covariance within each list of features.
+func (m *Model) featureCovariances(lists [][]int) []dense.Matrix {
+	type use struct{ list, column int }
+	covs, uses := make([]dense.Matrix, len(lists)), make([][]use, m.Pick.Cols)
+	var needed []int
+	for e, features := range lists {
+		covs[e] = dense.New(len(features), len(features))
+		for column, f := range features {
+			if uses[f] == nil {
+				needed = append(needed, f)
+			}
+			uses[f] = append(uses[f], use{e, column})
+		}
+	}
+	parallel.Chunks(m.Threads, len(needed), linop.Batch, func(from, to int) {
+		units := dense.New(m.Pick.Cols, to-from)
+		for k, f := range needed[from:to] {
+			units.Set(f, k, 1)
+		}
+		columns := m.Features(linop.Apply(m.X, m.fromFeatures(units)))
+		for k, f := range needed[from:to] {
+			for _, u := range uses[f] {
+				for row, other := range lists[u.list] {
+					covs[u.list].Set(row, u.column, columns.At(other, k))
+				}
+			}
+		}
+	})
+	return covs
+}
+
+// Compact drops the empty columns of a, in place, and lists those that are left.
+func Compact(a *sparse.Matrix) (compact *sparse.Matrix, columns []int) {
+	columns = Distinct(append([]int{}, a.Index...))
+	for k, column := range a.Index {
+		a.Index[k], _ = slices.BinarySearch(columns, column)
+	}
+	a.Cols = len(columns)
+	return a, columns
+}
