@@ -1,0 +1,95 @@
+package team
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/search"
+)
+
+// screened is the neighbourhood of a set under the screen: ceilings for all candidates, and a
+// warm-started solve for the few whose ceilings leave them a chance.
+type screened struct {
+	*screen
+	set     []int
+	st      *state
+	ceiling [][]float64 // of each agent's prospects; nil where it must be computed again
+	wanted  [][]bool    // the prospects that those cover
+
+	bestAdd []int // the best move tried, whose solution Add reuses
+	best    *state
+}
+
+func (sc *screen) around(ctx context.Context, set []int) (search.Neighbourhood, error) {
+	st, err := sc.at(ctx, set)
+	return &screened{screen: sc, set: set, st: st, ceiling: make([][]float64, len(sc.agents)), wanted: make([][]bool, len(sc.agents))}, err
+}
+
+func (n *screened) Cost() float64 { return n.st.cost }
+
+func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, error) {
+	var stale []int
+	for _, e := range candidates {
+		at := n.where[e]
+		if at.agent < 0 {
+			continue
+		}
+		if n.wanted[at.agent] == nil {
+			n.wanted[at.agent] = make([]bool, len(n.agents[at.agent].list))
+		}
+		if (n.ceiling[at.agent] == nil || !n.wanted[at.agent][at.index]) && !slices.Contains(stale, at.agent) {
+			stale = append(stale, at.agent)
+		}
+		n.wanted[at.agent][at.index] = true
+	}
+	if len(stale) > 0 {
+		fresh, err := n.ceilings(ctx, n.st, stale, n.wanted)
+		if err != nil {
+			return nil, err
+		}
+		for _, i := range stale {
+			n.ceiling[i] = fresh[i]
+		}
+	}
+	floors := make([]float64, len(candidates))
+	for k, e := range candidates {
+		switch at := n.where[e]; at.agent {
+		case noGain:
+			floors[k] = n.st.cost
+		case severalAgents:
+			floors[k] = math.Inf(-1)
+		default:
+			floors[k] = n.st.cost - n.ceiling[at.agent][at.index]
+		}
+	}
+	return floors, nil
+}
+
+func (n *screened) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
+	move := moves[0]
+	st, err := n.solve(ctx, n.st, n.model.Holdings(slices.Concat(n.set, move.Add)), move.Cutoff)
+	if err != nil {
+		return nil, err
+	}
+	if st.cost <= move.Cutoff && (n.best == nil || st.cost < n.best.cost) {
+		n.best, n.bestAdd = st, move.Add
+	}
+	return []float64{st.cost}, nil
+}
+
+func (n *screened) Add(ctx context.Context, candidates []int) error {
+	if n.best == nil || !slices.Equal(n.bestAdd, candidates) {
+		n.best = nil
+		if _, err := n.Try(ctx, []search.Move{{Add: candidates, Cutoff: math.Inf(1)}}); err != nil {
+			return err
+		}
+	}
+	n.set, n.st, n.best = slices.Concat(n.set, candidates), n.best, nil
+	for i := range n.ceiling {
+		if n.st.changed[i] || len(n.neighbours[i]) > 0 {
+			n.ceiling[i], n.wanted[i] = nil, nil
+		}
+	}
+	return nil
+}
