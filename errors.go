@@ -1,6 +1,11 @@
 package infostruct
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+
+	"github.com/infostruct/infostruct/internal/refusal"
+)
 
 // InputError says that a problem or a request cannot be answered as it stands:
 // it is malformed, too large, has no unique equilibrium, or sets limits that cannot be met.
@@ -16,4 +21,12 @@ func (e *InputError) Error() string { return e.Reason }
 
 func inputErrorf(key, format string, args ...any) error {
 	return &InputError{Key: key, Reason: fmt.Sprintf(format, args...)}
+}
+
+// public turns a solver's refusal into an *InputError.
+func public(err error) error {
+	if refused, ok := errors.AsType[*refusal.Error](err); ok {
+		return &InputError{Reason: refused.Reason}
+	}
+	return err
 }

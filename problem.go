@@ -41,6 +41,9 @@ type Agent struct {
 	Decisions int      // may be zero, for an agent that only senses
 	H, R      Matrix   // an optional private signal, which bears the agent's name
 	Knows     []string // further signals held
+	// Recalls names an earlier agent, such as the same controller one step before.
+	// This agent holds all that the other holds or is sent.
+	Recalls string
 }
 
 // Correlation sets E[w_a w_b'] = R for the noises of two signals, which are otherwise independent.
@@ -78,6 +81,8 @@ type Candidate struct {
 
 	// Share names signals of Problem.Signals or of agents.
 	Share []string
+	// Routes stand in for To and Share in a link that carries different signals to different agents.
+	Routes []Route
 
 	// Cut and Jam name signals, agents' signals or sensors. The name of a link stands
 	// for the copies that travel over that link.
@@ -87,6 +92,12 @@ type Candidate struct {
 
 	// Noise is a variance for each row. A link draws it anew for each receiver.
 	Noise float64
+}
+
+// Route is one part of a link.
+type Route struct {
+	To    []string
+	Share []string
 }
 
 // Group limits how many of some candidates may be chosen.

@@ -1,0 +1,191 @@
+package infostruct
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/search"
+)
+
+// StudySettings describe the paper's experiment. A size left at zero is the paper's.
+type StudySettings struct {
+	Instances  int    `json:"instances"` // zero means 500
+	Seed       uint64 `json:"seed"`
+	States     int    `json:"states"`     // 10
+	Agents     int    `json:"agents"`     // 4
+	Decisions  int    `json:"decisions"`  // of each agent: 3
+	Readings   int    `json:"readings"`   // of each agent: 2
+	Candidates int    `json:"candidates"` // for each agent: 2
+	Picks      int    `json:"k"`          // 4
+	// Methods to compare. The default is all, less Exhaustive where that would be slow.
+	Methods []Method `json:"-"`
+
+	Threads  int            `json:"-"` // zero means every core
+	Progress func(Progress) `json:"-"`
+}
+
+// StudyResult compares the methods on random instances.
+type StudyResult struct {
+	Settings  StudySettings          `json:"settings"`  // with the defaults filled in
+	Instances int                    `json:"instances"` // that were finished
+	Methods   map[Method]MethodStats `json:"methods"`
+	Stop      Stop                   `json:"stop"`
+}
+
+// MethodStats sum up one method. A gap is (cost − optimum)/|optimum|, the paper's measure.
+type MethodStats struct {
+	OptimalShare float64 `json:"optimal_share"`
+	WorstGap     float64 `json:"worst_gap"`
+	MedianGap    float64 `json:"median_gap"`
+	// MedianMiss is the median gap among the instances where the optimum was missed.
+	MedianMiss  float64   `json:"median_miss"`
+	Evaluations float64   `json:"evaluations"` // the mean for an instance
+	Seconds     float64   `json:"seconds"`     // the mean for an instance on one thread; the one figure that varies between runs
+	Gaps        []float64 `json:"-"`           // of each instance
+}
+
+// trial is one method's run on one instance.
+type trial struct {
+	Gap, Seconds float64
+	Evaluations  int
+}
+
+// Bounds on a study's size.
+const (
+	maxInstances  = 1_000_000
+	maxStudyCells = 50_000_000
+)
+
+// Study draws random teams as the paper does, and runs each method on each. If the context
+// ends, it sums up the instances that are finished.
+func Study(ctx context.Context, settings StudySettings) (*StudyResult, error) {
+	if err := settings.complete(); err != nil {
+		return nil, err
+	}
+	trials := make([][]trial, settings.Instances)
+	var mutex sync.Mutex
+	done := 0
+	err := parallel.Try(parallel.Threads(settings.Threads), len(trials), func(i int) (err error) {
+		if trials[i], err = settings.run(ctx, i); err == nil && settings.Progress != nil {
+			mutex.Lock()
+			defer mutex.Unlock()
+			done++
+			settings.Progress(Progress{Stage: "study", Share: float64(done) / float64(len(trials))})
+		}
+		return err
+	})
+	return settings.summarise(ctx, trials, err)
+}
+
+func (s *StudySettings) complete() error {
+	for _, size := range []struct {
+		value          *int
+		standard, most int
+		name           string
+	}{
+		{&s.Instances, 500, maxInstances, "instances"}, {&s.States, 10, 5000, "states"}, {&s.Agents, 4, 5000, "agents"},
+		{&s.Decisions, 3, 5000, "decisions"}, {&s.Readings, 2, 5000, "readings"}, {&s.Candidates, 2, 5000, "candidates"}, {&s.Picks, 4, math.MaxInt32, "picks"},
+	} {
+		if *size.value = cmp.Or(*size.value, size.standard); *size.value < 1 || *size.value > size.most {
+			return inputErrorf("", "the number of %s is %d; it must lie between 1 and %d", size.name, *size.value, size.most)
+		}
+	}
+	candidates := s.Agents * s.Candidates
+	if rows := s.Agents*(s.Decisions+s.Readings) + candidates; rows*(s.States+s.Agents*s.Decisions) > maxStudyCells {
+		return inputErrorf("", "instances of this size would not fit in memory")
+	}
+	if s.Picks > candidates {
+		return inputErrorf("", "k is %d, but there are only %d candidates", s.Picks, candidates)
+	}
+	if s.Methods == nil {
+		s.Methods = []Method{Greedy, Swap, Relax, Exact, Auto}
+		if combin.LogGeneralizedBinomial(float64(candidates), float64(s.Picks)) < math.Log(5000) {
+			s.Methods = append(s.Methods, Exhaustive)
+		}
+	}
+	for _, method := range s.Methods {
+		if err := (Settings{Method: method}).check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// run tries every method on one instance. The optimum is exhaustive search's if that is among them, and otherwise exact's.
+func (s StudySettings) run(ctx context.Context, instance int) ([]trial, error) {
+	methods, reference := s.Methods, slices.Index(s.Methods, Exhaustive)
+	if reference < 0 {
+		reference = slices.Index(methods, Exact)
+	}
+	if reference < 0 {
+		reference, methods = len(methods), append(slices.Clone(methods), Exact)
+	}
+	c, err := compile(s.instance(instance), 1)
+	if err != nil {
+		return nil, err
+	}
+	space, err := c.space(0, Exactly(s.Picks), nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	trials, costs := make([]trial, len(methods)), make([]float64, len(methods))
+	for i, method := range methods {
+		started := time.Now()
+		e, err := c.start(ctx)
+		if err != nil {
+			return nil, err
+		}
+		found, err := search.Minimise(ctx, e.function(0), space, search.Options{Method: string(method), Threads: 1, Bare: true})
+		if err = cmp.Or(ctx.Err(), public(err)); err != nil {
+			return nil, err
+		}
+		trials[i], costs[i] = trial{Seconds: time.Since(started).Seconds(), Evaluations: found.Evaluations}, found.Best[0].Cost
+	}
+	for i, cost := range costs {
+		if gap := (cost - costs[reference]) / math.Abs(costs[reference]); gap > 1e-9 {
+			trials[i].Gap = gap
+		}
+	}
+	return trials[:len(s.Methods)], nil
+}
+
+func (s StudySettings) summarise(ctx context.Context, trials [][]trial, err error) (*StudyResult, error) {
+	trials = slices.DeleteFunc(trials, func(t []trial) bool { return t == nil })
+	if err != nil && (ctx.Err() == nil || len(trials) == 0) {
+		return nil, err
+	}
+	result := &StudyResult{Settings: s, Instances: len(trials), Methods: map[Method]MethodStats{}, Stop: Finished}
+	if errors.Is(err, context.DeadlineExceeded) {
+		result.Stop = TimeLimit
+	} else if err != nil {
+		result.Stop = Interrupted
+	}
+	count := float64(len(trials))
+	for i, method := range s.Methods {
+		var stats MethodStats
+		for _, t := range trials {
+			stats.Gaps, stats.Evaluations, stats.Seconds = append(stats.Gaps, t[i].Gap), stats.Evaluations+float64(t[i].Evaluations), stats.Seconds+t[i].Seconds
+		}
+		gaps := slices.Sorted(slices.Values(stats.Gaps))
+		optimal, _ := slices.BinarySearch(gaps, math.SmallestNonzeroFloat64)
+		stats.OptimalShare, stats.WorstGap, stats.MedianGap, stats.MedianMiss = float64(optimal)/count, gaps[len(gaps)-1], median(gaps), median(gaps[optimal:])
+		stats.Evaluations, stats.Seconds = stats.Evaluations/count, stats.Seconds/count
+		result.Methods[method] = stats
+	}
+	return result, nil
+}
+
+func median(sorted []float64) float64 {
+	if len(sorted) == 0 {
+		return 0
+	}
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
