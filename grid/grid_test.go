@@ -127,6 +127,24 @@ func TestWhereAreasComeFrom(t *testing.T) {
 	}
 }
 
+func TestLikelySlipsInAnAreaTableAreWarnings(t *testing.T) {
+	for area, want := range map[string]string{"l": "some areas are numbers", "01": `"01" and "1" are taken as two areas`} {
+		got := mustRead(t, "", grid.Options{AreaFile: write(t, "bus,area\n5,1\n1,"+area+"\n3,2\n4,2\n")}).Warnings
+		if len(got) != 1 || !strings.Contains(got[0], want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+// Some feeders tie their source to the first bus with a reactance of 1e-10.
+func TestATinyReactanceAtTheReferenceIsKept(t *testing.T) {
+	model := mustRead(t, "mpc.branch(1, 4) = 1e-10;", grid.Options{})
+	source := modeltest.Full(model.Problem.Candidates[0].H)
+	if flow := source.At(1, 3); math.Abs(flow+1) > 1e-12 || model.Warnings != nil {
+		t.Errorf("an injection at the far end gives the flow %v, with warnings %q", flow, model.Warnings)
+	}
+}
+
 func TestCoordinates(t *testing.T) {
 	m := mustRead(t, "", grid.Options{Coordinates: write(t, "bus,y,x\n1,2,-3.5\n3,0,0\n4,0,0\n5,0,0\n")}).Map
 	same(t, []any{m.HasCoordinates, m.Nodes[1]}, []any{true, network.Node{ID: 1, Name: "bus 1", Agent: "area-10", X: -3.5, Y: 2}})
@@ -162,7 +180,7 @@ func TestRefusals(t *testing.T) {
 		options     grid.Options
 		key, phrase string
 	}{
-		{"", grid.Options{Goal: "balanse"}, "goal", "balance or estimate"},
+		{"", grid.Options{Goal: "steady"}, "goal", "balance or estimate"},
 		{"", grid.Options{Areas: 5}, "areas", "only 4 buses"},
 		{"", grid.Options{Areas: -1}, "areas", "at least 1"},
 		{"", grid.Options{Areas: 2, AreaFile: "a.csv"}, "areas", "not both"},
@@ -171,6 +189,9 @@ func TestRefusals(t *testing.T) {
 		{"", areas("1,1\n6,1\n"), "area_file", ":3: bus 6 is not in the network"},
 		{"", areas("1,1\n1,2\n"), "area_file", ":3: bus 1 is listed differently on line 2"},
 		{"", areas("1,1\n3,\n"), "area_file", ":3: bus 3 has no area"},
+		{"", areas("5,1\n1,#N/A\n3,2\n4,2\n"), "area_file", `:3: "#N/A" cannot name an area`},
+		{"", areas("5,1\n1,NaN\n3,2\n4,2\n"), "area_file", `:3: "NaN" cannot name an area`},
+		{"", areas("5,\"a\tb\"\n1,1\n3,2\n4,2\n"), "area_file", `:2: "a\tb" cannot name an area`},
 		{"", areas("1.5,1\n"), "area_file", `:2: "1.5" is not a bus number`},
 		{"", areas("5,a-b\n1,c\n3,a\n4,b-c\n"), "area_file", "link-a-b-c"},
 		{"", grid.Options{FlowNoise: new(math.NaN())}, "flow_noise", "NaN"},

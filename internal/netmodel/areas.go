@@ -2,6 +2,7 @@ package netmodel
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,6 +107,9 @@ func compareIDs(a, b string) int {
 	return cmp.Compare(a, b)
 }
 
+// notAName matches what pandas and spreadsheets write for a missing value, and text that would garble a table.
+var notAName = regexp.MustCompile(`(?i)^(nan|#?n/a|<na>|#[a-z/0]+[!?])$|\p{Cc}`)
+
 func (n *Network) readAreas(file string, ignored map[int]bool) error {
 	t, rows, err := n.ReadNodeTable("area_file", file, ignored, "area")
 	if err != nil {
@@ -113,9 +117,18 @@ func (n *Network) readAreas(file string, ignored map[int]bool) error {
 	}
 	ids := make([]string, len(rows))
 	for node, row := range rows {
+		if notAName.MatchString(row.Cells[0]) {
+			return Errorf("area_file", "%s:%d: %.40q cannot name an area: it marks a missing value or holds a control character",
+				t.Name, row.Line, row.Cells[0])
+		}
 		ids[node] = areaID(t, row.Cells[0])
 	}
 	n.label(ids)
+	_, firstIsNumber := text.ParseFloat([]byte(n.areas[0]))
+	last := n.areas[len(n.areas)-1]
+	if _, lastIsNumber := text.ParseFloat([]byte(last)); firstIsNumber && !lastIsNumber {
+		n.Warnf("%s: some areas are numbers and some are names, such as %q; each is taken as an area", t.Name, last)
+	}
 	spelling := map[string]string{}
 	for _, id := range n.areas {
 		folded := strings.ToLower(strings.TrimLeft(id, "0"))

@@ -46,7 +46,7 @@ func (p *interpreter) assignment(path []string) error {
 func (p *interpreter) lookup(path []string) (*value, error) {
 	v := p.variables
 	for _, name := range path {
-		if v.unknown != nil {
+		if v.isUnknown() {
 			break
 		}
 		if v = v.fields[name]; v == nil {
@@ -64,7 +64,7 @@ func (p *interpreter) store(path []string, v *value) error {
 	parent := p.variables
 	for _, name := range path[:len(path)-1] {
 		switch child := parent.fields[name]; {
-		case child != nil && child.unknown != nil:
+		case child != nil && child.isUnknown():
 			return nil
 		case child != nil && len(child.data) > 0:
 			return p.errorf("%s holds numbers, and cannot have a field", name)

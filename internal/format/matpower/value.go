@@ -26,6 +26,8 @@ func truth(b bool) float64 {
 
 func newStruct() *value { return &value{fields: map[string]*value{}} }
 
+func (v *value) isUnknown() bool { return v.unknown != nil }
+
 func (v *value) isScalar() bool { return len(v.data) == 1 }
 
 func (v *value) row(i int) []float64 { return v.data[i*v.cols : (i+1)*v.cols] }
