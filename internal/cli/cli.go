@@ -1,0 +1,129 @@
+// Package cli is the infostruct command: it parses flags, calls the library and prints the result.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/version"
+)
+
+// The exit statuses.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// app is one run of the command.
+type app struct {
+	args           []string
+	stdin          io.Reader
+	stdout, stderr io.Writer
+
+	json    bool
+	threads int
+	started bool // the flags were accepted, so an error is no longer one of usage
+	bar     *progressBar
+}
+
+// badInput marks an error as the user's to mend.
+type badInput struct{ error }
+
+func (b badInput) Unwrap() error { return b.error }
+
+func badInputf(format string, args ...any) error { return badInput{fmt.Errorf(format, args...)} }
+
+// Run runs the command and returns its exit status. Cancelling the context acts as Ctrl-C.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{args: args, stdin: stdin, stdout: stdout, stderr: stderr, bar: newProgressBar(stderr)}
+	command, err := a.root().ExecuteContextC(ctx)
+	a.bar.clear()
+	_, isInput := errors.AsType[*infostruct.InputError](err)
+	_, isBad := errors.AsType[badInput](err)
+	switch {
+	case ctx.Err() != nil && (err == nil || errors.Is(err, context.Canceled)):
+		fmt.Fprintln(stderr, "infostruct: interrupted")
+		return exitInterrupted
+	case err == nil:
+		return exitDone
+	case !a.started:
+		fmt.Fprintf(stderr, "infostruct: %s\nSee '%s --help'.\n", render.Lines(err.Error()), command.CommandPath())
+		return exitBadInput
+	}
+	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(err.Error()))
+	if isInput || isBad {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "infostruct",
+		Short: "Choose the sensors and links that a team of agents should buy",
+		Long: `infostruct says which sensors and communication links a team of agents should buy,
+for whom, how each agent should then act, and how far from the best that choice can be.
+
+FILE is a problem file (YAML or JSON), a MATPOWER case or a TNTP network; - is standard input.
+Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
+		Example: `  infostruct example grid | infostruct design - -k 3
+  infostruct design case.m --budget 20 --report design.html`,
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			if a.threads < 0 {
+				return fmt.Errorf("--threads is %d; it cannot be negative", a.threads)
+			}
+			a.started = command.ValidateFlagGroups() == nil && command.ValidateRequiredFlags() == nil
+			return nil
+		},
+	}
+	root.SetArgs(append([]string{}, a.args...))
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object instead of a table")
+	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "how many cores to use (default all); it never changes a finished result")
+	root.AddCommand(
+		a.solveCommand(), a.designCommand(), a.sweepCommand(), a.contestCommand(), a.modularityCommand(),
+		a.studyCommand(), a.simulateCommand(),
+	)
+	return root
+}
+
+func (a *app) warn(warnings []string) {
+	a.bar.clear()
+	for _, warning := range warnings {
+		fmt.Fprintf(a.stderr, "warning: %s\n", render.Lines(warning))
+	}
+}
+
+// print writes a result as JSON, or as the table that draw makes.
+func (a *app) print(result any, draw func(*render.Page)) error {
+	a.bar.clear()
+	if a.json {
+		encoder := json.NewEncoder(a.stdout)
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(result)
+	}
+	page := render.NewPage(isTerminal(a.stdout) && colourWanted())
+	draw(page)
+	_, err := io.WriteString(a.stdout, page.String())
+	return err
+}
+
+// choices offers a flag's values to shell completion.
+func choices(command *cobra.Command, flag string, values ...string) {
+	// It fails only for a flag that does not exist, which the help test would show.
+	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
+}

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/search"
+)
+
+// bindSearch adds the flags that design and sweep share.
+func bindSearch(command *cobra.Command, settings *infostruct.Settings) {
+	flags := command.Flags()
+	flags.StringVar((*string)(&settings.Method), "method", string(infostruct.Auto), "auto, greedy, swap, relax, exact or exhaustive")
+	flags.StringVar(&settings.Team, "team", "", "the team that buys (default the first)")
+	flags.StringSliceVar(&settings.Require, "require", nil, "candidates that must be bought")
+	flags.StringSliceVar(&settings.Forbid, "forbid", nil, "candidates that must not be bought")
+	flags.DurationVar(&settings.TimeLimit, "time-limit", 0, "stop with the best set so far after this long, such as 30s or 5m")
+	flags.Float64Var(&settings.Gap, "gap", 0, "stop once at most this share of the possible gain can be missed, such as 0.01")
+	choices(command, "method", search.Methods...)
+}
+
+// given returns the value of a flag only if the user set it.
+func given[T any](command *cobra.Command, flag string, value T) *T {
+	if !command.Flags().Changed(flag) {
+		return nil
+	}
+	return &value
+}
+
+func (a *app) designCommand() *cobra.Command {
+	var in input
+	var settings infostruct.Settings
+	var count, most int
+	var budget float64
+	command := &cobra.Command{
+		Use:   "design FILE",
+		Short: "Choose which sensors and links to buy",
+		Long: `Choose the candidates that make a team's cost least, under a count, a budget or both.
+The answer is proven optimal, or comes with a bound on how much it can miss.
+Ctrl-C prints the best set so far.`,
+		Example: `  infostruct design case.m -k 20
+  infostruct design problem.yaml --budget 5 --require probe --top 3
+  infostruct design game.yaml --team red --at-most 2 --method exact`,
+		RunE: func(command *cobra.Command, args []string) error {
+			if command.Flags().Changed("top") && settings.Top < 1 {
+				return badInputf("--top is %d; it must be at least 1", settings.Top)
+			}
+			file, err := a.load(command.Context(), in, args[0])
+			if err != nil {
+				return err
+			}
+			settings.Limit = infostruct.Limit{Count: given(command, "count", count), AtMost: given(command, "at-most", most), Budget: given(command, "budget", budget)}
+			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json
+			result, err := infostruct.Design(command.Context(), file.Problem, settings)
+			if err != nil {
+				return file.Locate(err)
+			}
+			a.warn(result.Warnings)
+			return a.print(result, func(page *render.Page) { page.Design(result) })
+		},
+	}
+	in.bind(command)
+	bindSearch(command, &settings)
+	flags := command.Flags()
+	flags.IntVarP(&count, "count", "k", 0, "buy exactly this many, required ones included")
+	flags.IntVar(&most, "at-most", 0, "buy at most this many")
+	flags.Float64Var(&budget, "budget", 0, "spend at most this much")
+	flags.IntVar(&settings.Top, "top", 0, "list this many best sets")
+	return command
+}

@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/render"
+)
+
+func (a *app) simulateCommand() *cobra.Command {
+	var in input
+	var settings infostruct.SimulateSettings
+	command := &cobra.Command{
+		Use:   "simulate FILE",
+		Short: "Check the predicted cost by random draws",
+		Long: `Draw states and noises, apply the strategies to the readings, and set the mean cost
+and its standard error beside the predicted one. The draws share no algebra with the solver.`,
+		Example: `  infostruct simulate problem.yaml --with probe --samples 200000 --seed 7`,
+		RunE: func(command *cobra.Command, args []string) error {
+			if settings.Samples < 2 {
+				return badInputf("--samples is %d; a standard error needs at least 2", settings.Samples)
+			}
+			file, err := a.load(command.Context(), in, args[0])
+			if err != nil {
+				return err
+			}
+			settings.Threads = a.threads
+			simulation, err := infostruct.Simulate(command.Context(), file.Problem, settings)
+			if err != nil {
+				return file.Locate(err)
+			}
+			a.warn(simulation.Warnings)
+			return a.print(simulation, func(page *render.Page) { page.Simulation(simulation) })
+		},
+	}
+	in.bind(command)
+	command.Flags().StringSliceVar(&settings.With, "with", nil, "the candidates that are bought")
+	command.Flags().IntVar(&settings.Samples, "samples", 100_000, "how many draws")
+	command.Flags().Uint64Var(&settings.Seed, "seed", 1, "the seed of the draws")
+	return command
+}

@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/render"
+)
+
+func (a *app) solveCommand() *cobra.Command {
+	var in input
+	var settings infostruct.SolveSettings
+	command := &cobra.Command{
+		Use:   "solve FILE",
+		Short: "Give the optimal cost and each agent's strategy",
+		Long: `Give the optimal cost and each agent's strategy, u = offset + gain · readings.
+With several teams, give the Nash equilibrium and each team's value.`,
+		Example: `  infostruct solve problem.yaml
+  infostruct solve problem.yaml --with probe,radio --paper-form --json`,
+		RunE: func(command *cobra.Command, args []string) error {
+			file, err := a.load(command.Context(), in, args[0])
+			if err != nil {
+				return err
+			}
+			settings.Threads = a.threads
+			solution, err := infostruct.Solve(command.Context(), file.Problem, settings)
+			if err != nil {
+				return file.Locate(err)
+			}
+			a.warn(solution.Warnings)
+			return a.print(solution, func(page *render.Page) { page.Solution(solution) })
+		},
+	}
+	in.bind(command)
+	command.Flags().StringSliceVar(&settings.With, "with", nil, "the candidates that are bought")
+	command.Flags().BoolVar(&settings.PaperForm, "paper-form", false, "also give the paper's A and B, with u = A x̄ + B (x̂ − x̄)")
+	return command
+}
