@@ -7,6 +7,8 @@ package problemfile
 
 import (
 	"context"
+	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,6 +16,7 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/document"
 	"github.com/infostruct/infostruct/internal/format/text"
+	"github.com/infostruct/infostruct/internal/hugepage"
 	"github.com/infostruct/infostruct/network"
 )
 
@@ -59,7 +62,7 @@ func (f *File) load(ctx context.Context, path string, options Options) error {
 	case ".tntp":
 		return f.build(ctx, &roadsSection{Network: path}, options)
 	}
-	data, err := text.ReadFile(path)
+	data, err := readFile(path)
 	if err != nil {
 		return &placedError{message: err.Error(), cause: err}
 	}
@@ -67,6 +70,24 @@ func (f *File) load(ctx context.Context, path string, options Options) error {
 		return f.build(ctx, &roadsSection{Network: path}, options)
 	}
 	return f.read(ctx, data, filepath.Dir(path), options)
+}
+
+// readFile is text.ReadFile, with a quicker way for a large file.
+func readFile(path string) ([]byte, error) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() < hugepage.Worthwhile || info.Size() > text.MaxFileSize {
+		return text.ReadFile(path)
+	}
+	data := hugepage.Make[byte](int(info.Size()))
+	file, err := os.Open(path)
+	if err == nil {
+		defer file.Close()
+		_, err = io.ReadFull(file, data)
+	}
+	if err != nil {
+		return text.ReadFile(path) // for its message
+	}
+	return data, nil
 }
 
 func (f *File) read(ctx context.Context, data []byte, dir string, options Options) error {

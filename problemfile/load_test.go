@@ -229,6 +229,15 @@ func TestMissingFile(t *testing.T) {
 	}
 }
 
+func TestLargeFile(t *testing.T) {
+	want := denseProblem(1100) // its text and its numbers are both large enough for huge pages
+	for _, threads := range []int{1, 2} {
+		if got := mustLoad(t, folder(t, "p.json", written(t, want, JSON)), Options{Threads: threads}); !reflect.DeepEqual(got.Problem, want) {
+			t.Errorf("on %d threads, the problem differs from the one written", threads)
+		}
+	}
+}
+
 func TestCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

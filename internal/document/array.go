@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"sync/atomic"
 
+	"github.com/infostruct/infostruct/internal/hugepage"
 	"github.com/infostruct/infostruct/internal/parallel"
 )
 
@@ -41,12 +42,10 @@ func (p *jsonParser) array() *Array {
 		return nil
 	}
 	array.source = text[:end]
-	if len(spans) > 1 {
-		array.allocate()
-	}
 	if p.postpone && end > shortArray {
 		p.pending = append(p.pending, spans...)
 	} else {
+		array.allocate()
 		for _, span := range spans {
 			if !span.convert() {
 				return nil
@@ -94,9 +93,6 @@ func (p *jsonParser) measure(array *Array, text []byte, at int) int {
 
 // convert fills in the span's rows, and reports whether they were what measure took them for.
 func (s rowSpan) convert() bool {
-	if s.array.Data == nil {
-		s.array.allocate() // the only span does it here, so that the threads share the page faults
-	}
 	text, cols, at := s.text, s.array.Cols, 0
 	for r := s.from; r < s.to; r++ {
 		at += bytes.IndexByte(text[at:], '[') + 1
@@ -122,7 +118,29 @@ func (s rowSpan) convert() bool {
 	return true
 }
 
+// allocateAll gives the spans' arrays their storage, most of it from one block. Arrays of three
+// columns get their own, since sparse entries are dropped once they are read.
+func allocateAll(spans []rowSpan) {
+	var shared []*Array
+	total := 0
+	for _, span := range spans {
+		switch array := span.array; {
+		case span.from > 0:
+		case array.Cols == 3:
+			array.allocate()
+		default:
+			shared, total = append(shared, array), total+array.Rows*array.Cols
+		}
+	}
+	block := hugepage.Make[float64](total)
+	for _, array := range shared {
+		size := array.Rows * array.Cols
+		array.Data, block = block[:size:size], block[size:]
+	}
+}
+
 func convertAll(spans []rowSpan, threads int) bool {
+	allocateAll(spans)
 	var failed atomic.Bool
 	parallel.For(parallel.Threads(threads), len(spans), func(i int) {
 		if !failed.Load() && !spans[i].convert() {
