@@ -10,14 +10,17 @@ import (
 	"github.com/infostruct/infostruct/internal/sparse"
 )
 
-// epsilon is a few roundings of a float64.
-const epsilon = 1e-15
+const (
+	epsilon = 1e-15 // a few roundings of a float64
+	coarse  = 1e-9  // an error from which a covariance is worth a product for each reading
+)
 
 // Within returns the covariance of each list of readings with itself, and the rounding
 // error to expect in it, relative to the variances.
 //
 // On a network it takes one product for each feature, not for each reading. A flow is then a
-// difference of angles' covariances, which costs digits; hence the error estimate.
+// difference of angles' covariances, which costs digits. Where it costs too many, the readings
+// get products of their own, which halves the loss.
 func (m *Model) Within(lists [][]Reading) (covs []dense.Matrix, rounding []float64) {
 	covs, rounding = make([]dense.Matrix, len(lists)), make([]float64, len(lists))
 	_, implicit := m.moments().(products)
@@ -33,6 +36,7 @@ func (m *Model) Within(lists [][]Reading) (covs []dense.Matrix, rounding []float
 			}
 		}
 	})
+	var again []int
 	for e, c := range m.featureCovariances(features) {
 		if features[e] == nil {
 			continue
@@ -49,7 +53,18 @@ func (m *Model) Within(lists [][]Reading) (covs []dense.Matrix, rounding []float
 				rounding[e] = max(rounding[e], epsilon*max(1, size*size/variance))
 			}
 		}
+		if rounding[e] > coarse {
+			rounding[e], again = math.Sqrt(rounding[e]*epsilon), append(again, e)
+		}
 	}
+	parallel.Chunks(m.Threads, len(again), 6, func(from, to int) {
+		readings := slices.Concat(Select(lists, again[from:to])...)
+		all, at := m.Joint().Cov(readings, readings), 0
+		for _, e := range again[from:to] {
+			covs[e].CopyFrom(all.View(at, at, len(lists[e]), len(lists[e])))
+			at += len(lists[e])
+		}
+	})
 	return covs, rounding
 }
 

@@ -131,10 +131,14 @@ func (sv *survey) look(i int, wanted []bool) *view {
 	if len(sv.neighbours[i]) > 0 {
 		pooled = whitened(sv.pool.At, sv.pool.L)
 	}
+	holds := make(map[model.Reading]bool, len(sv.st.readings[i]))
+	for _, r := range sv.st.readings[i] {
+		holds[r] = true
+	}
 	parallel.Chunks(threads, len(p.list), 16, func(from, to int) {
 		for k := from; k < to; k++ {
 			if v.canon[k].unproven = !wanted[k]; wanted[k] {
-				v.canon[k] = p.list[k].canonical(own, pooled, len(sv.neighbours[i]) > 0)
+				v.canon[k] = p.list[k].less(holds).canonical(own, pooled, len(sv.neighbours[i]) > 0)
 			}
 		}
 	})
@@ -165,6 +169,15 @@ func (sv *survey) felt(i int) dense.Matrix {
 	return felt
 }
 
+// less returns the prospect without the readings that the agent has already.
+func (c *prospect) less(holds map[model.Reading]bool) *prospect {
+	if !slices.ContainsFunc(c.readings, func(r model.Reading) bool { return holds[r] }) {
+		return c
+	}
+	fresh := slices.DeleteFunc(model.Sequence(0, len(c.readings)), func(s int) bool { return holds[c.readings[s]] })
+	return &prospect{model.Select(c.readings, fresh), c.features, c.pick.PickRows(fresh), c.cov.Pick(fresh, fresh), c.rounding}
+}
+
 // given returns the prospect's covariance given some white readings, from their covariance with the features.
 func (c *prospect) given(white dense.Matrix) dense.Matrix {
 	seen := dense.New(c.pick.Rows, white.Cols)
@@ -188,10 +201,10 @@ func (c *prospect) canonical(own, pooled dense.Matrix, coupled bool) canonical {
 		least = min(least, l.At(s, s)*l.At(s, s)/variances[at])
 	}
 	doubt := 100 * c.rounding / least
-	if doubt > 0.01 || len(kept) < len(variances) && 10*c.rounding > model.RankTolerance {
+	if doubt > 0.1 || len(kept) < len(variances) && 10*c.rounding > model.RankTolerance {
 		return canonical{unproven: true}
 	}
-	canon := canonical{pick: c.pick.PickRows(kept), inflate: 1 + 1e-9 + doubt, unseen: slices.Repeat([]float64{1}, len(kept))}
+	canon := canonical{pick: c.pick.PickRows(kept), inflate: 1 + 1e-9 + 2*doubt, unseen: slices.Repeat([]float64{1}, len(kept))}
 	dense.SolveLeft(1, false, l, canon.pick)
 	if !coupled || len(kept) == 0 {
 		return canon
