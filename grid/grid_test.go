@@ -218,7 +218,7 @@ func TestCancellation(t *testing.T) {
 }
 
 func ExampleLoad() {
-	model, err := grid.Load(context.Background(), "../examples/grid.m", grid.Options{Installed: []int{43}})
+	model, err := grid.Load(context.Background(), "../examples/grid/grid.m", grid.Options{Installed: []int{43}})
 	if err != nil {
 		fmt.Println(err)
 		return

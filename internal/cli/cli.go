@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -59,7 +60,8 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		fmt.Fprintf(stderr, "infostruct: %s\nSee '%s --help'.\n", render.Lines(err.Error()), command.CommandPath())
 		return exitBadInput
 	}
-	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(err.Error()))
+	// A model that came from no file has an empty place before its errors.
+	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(strings.TrimPrefix(err.Error(), ": ")))
 	if isInput || isBad {
 		return exitBadInput
 	}
@@ -73,7 +75,8 @@ func (a *app) root() *cobra.Command {
 		Long: `infostruct says which sensors and communication links a team of agents should buy,
 for whom, how each agent should then act, and how far from the best that choice can be.
 
-FILE is a problem file (YAML or JSON), a MATPOWER case or a TNTP network; - is standard input.
+FILE is a problem file (YAML or JSON), a MATPOWER case or a TNTP network;
+- is standard input, and example:NAME a built-in example.
 Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 		Example: `  infostruct example grid | infostruct design - -k 3
   infostruct design case.m --budget 20 --report design.html`,
@@ -96,7 +99,7 @@ Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "how many cores to use (default all); it never changes a finished result")
 	root.AddCommand(
 		a.solveCommand(), a.designCommand(), a.sweepCommand(), a.contestCommand(), a.modularityCommand(),
-		a.studyCommand(), a.simulateCommand(),
+		a.studyCommand(), a.simulateCommand(), a.exportCommand(), a.exampleCommand(), a.schemaCommand(),
 	)
 	return root
 }

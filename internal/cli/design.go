@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
@@ -30,6 +32,7 @@ func given[T any](command *cobra.Command, flag string, value T) *T {
 
 func (a *app) designCommand() *cobra.Command {
 	var in input
+	var saved saves
 	var settings infostruct.Settings
 	var count, most int
 	var budget float64
@@ -50,6 +53,9 @@ Ctrl-C prints the best set so far.`,
 			if err != nil {
 				return err
 			}
+			if err := a.checkSaves(file.Inputs, saved); err != nil {
+				return err
+			}
 			settings.Limit = infostruct.Limit{Count: given(command, "count", count), AtMost: given(command, "at-most", most), Budget: given(command, "budget", budget)}
 			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json
 			result, err := infostruct.Design(command.Context(), file.Problem, settings)
@@ -57,10 +63,11 @@ Ctrl-C prints the best set so far.`,
 				return file.Locate(err)
 			}
 			a.warn(result.Warnings)
-			return a.print(result, func(page *render.Page) { page.Design(result) })
+			return errors.Join(saved.write(result.Solution), a.print(result, func(page *render.Page) { page.Design(result) }))
 		},
 	}
 	in.bind(command)
+	saved.bind(command)
 	bindSearch(command, &settings)
 	flags := command.Flags()
 	flags.IntVarP(&count, "count", "k", 0, "buy exactly this many, required ones included")

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +23,12 @@ func (in *input) bind(command *cobra.Command) {
 			return fmt.Errorf("%s takes one FILE (or - for standard input), but got %d arguments", command.Name(), len(args))
 		}
 		return nil
+	}
+	command.ValidArgsFunction = func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		if strings.HasPrefix(typed, examplePrefix) {
+			return exampleNames(examplePrefix), cobra.ShellCompDirectiveNoFileComp
+		}
+		return nil, cobra.ShellCompDirectiveDefault
 	}
 	flags := command.Flags()
 	flags.StringVar(&in.options.Goal, "goal", "", "on a network: balance (the default) or estimate")
@@ -42,6 +49,8 @@ func (a *app) load(ctx context.Context, in input, path string) (file *problemfil
 			return nil, badInputf("standard input: more than the limit of %d bytes", maxStandardInput)
 		}
 		file, err = problemfile.Read(ctx, "standard input", data, in.options)
+	} else if name, ok := strings.CutPrefix(path, examplePrefix); ok {
+		file, err = loadExample(ctx, name, in.options)
 	} else {
 		file, err = problemfile.Load(ctx, path, in.options)
 	}

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
@@ -9,6 +11,7 @@ import (
 
 func (a *app) solveCommand() *cobra.Command {
 	var in input
+	var saved saves
 	var settings infostruct.SolveSettings
 	command := &cobra.Command{
 		Use:   "solve FILE",
@@ -22,16 +25,20 @@ With several teams, give the Nash equilibrium and each team's value.`,
 			if err != nil {
 				return err
 			}
+			if err := a.checkSaves(file.Inputs, saved); err != nil {
+				return err
+			}
 			settings.Threads = a.threads
 			solution, err := infostruct.Solve(command.Context(), file.Problem, settings)
 			if err != nil {
 				return file.Locate(err)
 			}
 			a.warn(solution.Warnings)
-			return a.print(solution, func(page *render.Page) { page.Solution(solution) })
+			return errors.Join(saved.write(solution), a.print(solution, func(page *render.Page) { page.Solution(solution) }))
 		},
 	}
 	in.bind(command)
+	saved.bind(command)
 	command.Flags().StringSliceVar(&settings.With, "with", nil, "the candidates that are bought")
 	command.Flags().BoolVar(&settings.PaperForm, "paper-form", false, "also give the paper's A and B, with u = A x̄ + B (x̂ − x̄)")
 	return command

@@ -39,6 +39,9 @@ func floor(r *infostruct.Result) (*float64, string) {
 // share is the part of the gain from the baseline to the floor, or to the design where there is no floor.
 func share(r *infostruct.Result, cost float64) string {
 	low, _ := floor(r)
+	if low == nil && slices.ContainsFunc(r.Steps, func(s infostruct.Step) bool { return s.Cost < r.Cost }) {
+		return "-" // a pick did harm, so the design is no floor
+	}
 	if low = cmp.Or(low, &r.Cost); r.Baseline == nil || !(*r.Baseline-*low > 1e-12*max(*r.Baseline, -*r.Baseline)) {
 		return "-"
 	}
