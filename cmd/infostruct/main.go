@@ -8,9 +8,11 @@ import (
 	"syscall"
 
 	"github.com/infostruct/infostruct/internal/cli"
+	"github.com/infostruct/infostruct/internal/gcpace"
 )
 
 func main() {
+	gcpace.Start()
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first interrupt asks for the best result so far; a second ends the process.
 	context.AfterFunc(ctx, restore)

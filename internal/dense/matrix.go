@@ -4,7 +4,11 @@
 // A wrong shape is a programming error and panics; empty matrices are allowed everywhere.
 package dense
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/infostruct/infostruct/internal/hugepage"
+)
 
 // Matrix is a view of Rows × Cols numbers; element (i, j) is Data[i*Stride+j].
 type Matrix struct {
@@ -13,7 +17,7 @@ type Matrix struct {
 }
 
 // New returns a zero matrix.
-func New(rows, cols int) Matrix { return Of(rows, cols, make([]float64, rows*cols)) }
+func New(rows, cols int) Matrix { return Of(rows, cols, hugepage.Make[float64](rows*cols)) }
 
 // Of views data as a rows × cols matrix without copying.
 func Of(rows, cols int, data []float64) Matrix {
@@ -74,7 +78,7 @@ func (m Matrix) CopyFrom(src Matrix) {
 
 // Clone returns a compact copy.
 func (m Matrix) Clone() Matrix {
-	c := New(m.Rows, m.Cols)
+	c := Borrow(m.Rows, m.Cols)
 	c.CopyFrom(m)
 	return c
 }
@@ -95,7 +99,7 @@ func (m Matrix) Scale(factor float64) {
 
 // Pick copies the listed rows and columns.
 func (m Matrix) Pick(rows, cols []int) Matrix {
-	p := New(len(rows), len(cols))
+	p := Borrow(len(rows), len(cols))
 	for i, r := range rows {
 		src, dst := m.Row(r), p.Row(i)
 		for j, c := range cols {
@@ -107,7 +111,7 @@ func (m Matrix) Pick(rows, cols []int) Matrix {
 
 // PickRows copies the listed rows.
 func (m Matrix) PickRows(rows []int) Matrix {
-	p := New(len(rows), m.Cols)
+	p := Borrow(len(rows), m.Cols)
 	for i, r := range rows {
 		copy(p.Row(i), m.Row(r))
 	}

@@ -15,47 +15,66 @@ import (
 const Batch = 32
 
 // Apply returns a·x in new storage. It runs on one thread and is safe for concurrent use.
-func Apply(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, false, x) }
+func Apply(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, false, x, false) }
 
 // ApplyT returns a'·x, like Apply.
-func ApplyT(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, true, x) }
+func ApplyT(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, true, x, false) }
 
-func apply(a mat.Matrix, transposed bool, x dense.Matrix) dense.Matrix {
-	switch a := a.(type) {
-	case Scalar:
-		y := x.Clone()
-		y.Scale(float64(a))
-		return y
-	case *sparse.Matrix:
-		if transposed {
-			return a.MulT(x)
+// Chain returns the product of the factors with x, and uses up x, whose storage it reuses. Nil factors are skipped.
+func Chain(x dense.Matrix, factors ...mat.Matrix) dense.Matrix {
+	for _, factor := range slices.Backward(factors) {
+		if factor != nil {
+			x = apply(factor, false, x, true)
 		}
-		return a.Mul(x)
+	}
+	return x
+}
+
+// apply may overwrite or release x if it is spare.
+func apply(a mat.Matrix, transposed bool, x dense.Matrix, spare bool) (y dense.Matrix) {
+	switch a := a.(type) {
 	case mat.Transpose:
-		return apply(a.Matrix, !transposed, x)
-	case *Inverse:
-		y := x.Clone()
-		a.factor.Solve(y)
-		return y
+		return apply(a.Matrix, !transposed, x, spare)
 	case *Through:
-		return apply(Multiply(a.Rows, a.Basis), transposed, x)
+		return apply(Multiply(a.Rows, a.Basis), transposed, x, spare)
 	case *Product:
 		order := slices.Backward(a.Factors)
 		if transposed {
 			order = slices.All(a.Factors)
 		}
 		for _, factor := range order {
-			x = apply(factor, transposed, x)
+			x, spare = apply(factor, transposed, x, spare), true
 		}
 		return x
-	case *Sum:
-		y := apply(a.Terms[0], transposed, x)
-		for _, term := range a.Terms[1:] {
-			dense.Axpy(1, apply(term, transposed, x).Data, y.Data)
+	case *Inverse:
+		if !spare {
+			x = x.Clone()
 		}
-		return y
+		a.factor.Solve(x)
+		return x
+	case Scalar:
+		y = x.Clone()
+		y.Scale(float64(a))
+	case *sparse.Matrix:
+		if transposed && !a.IsDiagonal() {
+			y = a.MulT(x)
+		} else {
+			y = a.Mul(x)
+		}
+	case *Sum:
+		y = apply(a.Terms[0], transposed, x, false)
+		for _, term := range a.Terms[1:] {
+			more := apply(term, transposed, x, false)
+			dense.Axpy(1, more.Data, y.Data)
+			dense.Release(more)
+		}
+	default:
+		y = dense.Mul(1, transposed, false, Dense(1, a), x)
 	}
-	return dense.Mul(1, transposed, false, Dense(1, a), x)
+	if spare {
+		dense.Release(x)
+	}
+	return y
 }
 
 // Implicit reports whether a is known only through its products.
@@ -91,11 +110,11 @@ func Dense(threads int, a mat.Matrix) dense.Matrix {
 		}
 	case rows < cols:
 		parallel.Chunks(threads, rows, Batch, func(from, to int) {
-			full.RowRange(from, to).CopyFrom(ApplyT(a, Units(rows, from, to)).Transposed())
+			full.RowRange(from, to).CopyTransposed(Chain(Units(rows, from, to), a.T()))
 		})
 	default:
 		parallel.Chunks(threads, cols, Batch, func(from, to int) {
-			full.ColRange(from, to).CopyFrom(Apply(a, Units(cols, from, to)))
+			full.ColRange(from, to).Take(Chain(Units(cols, from, to), a))
 		})
 	}
 	return full

@@ -113,7 +113,8 @@ func element(m mat.Matrix, i, j int) float64 {
 
 // Units returns columns [from, to) of the n × n identity.
 func Units(n, from, to int) dense.Matrix {
-	units := dense.New(n, to-from)
+	units := dense.Borrow(n, to-from)
+	units.Zero()
 	for j := from; j < to; j++ {
 		units.Set(j, j-from, 1)
 	}

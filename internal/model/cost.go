@@ -86,10 +86,10 @@ func (m *Model) traceWithX(s mat.Matrix) float64 {
 		}
 		return total
 	}
-	return Trace(m.Threads, m.Size, func(units dense.Matrix) dense.Matrix { return linop.Apply(s, linop.Apply(m.X, units)) })
+	return Trace(m.Threads, m.Size, func(units dense.Matrix) dense.Matrix { return linop.Chain(units, s, m.X) })
 }
 
-// Trace sums the diagonal of the n × n matrix by which apply multiplies.
+// Trace sums the diagonal of the n × n matrix by which apply multiplies. apply may use up its argument.
 func Trace(threads, n int, apply func(dense.Matrix) dense.Matrix) float64 {
 	diagonal := make([]float64, n)
 	parallel.Chunks(threads, n, linop.Batch, func(from, to int) {
@@ -97,6 +97,7 @@ func Trace(threads, n int, apply func(dense.Matrix) dense.Matrix) float64 {
 		for j := from; j < to; j++ {
 			diagonal[j] = columns.At(j, j-from)
 		}
+		dense.Release(columns)
 	})
 	total := 0.0
 	for _, v := range diagonal {

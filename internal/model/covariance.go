@@ -26,7 +26,18 @@ func (m *Model) Among(readings [][]Reading) (Joint, error) {
 	if len(rows) > MaxDense {
 		return Joint{}, refusal.Newf("the agents hold %d different readings, a size whose covariance would not fit in memory (the limit is %d)", len(rows), MaxDense)
 	}
-	return Joint{m, m.tabulate(m.moments(), rows, false)}, nil
+	t := m.tabulate(rows, rows)
+	t.cov.MirrorLower()
+	return Joint{m, t}, nil
+}
+
+// Between returns a view that is quick for the covariances of some readings with others, in that order, and answers no others.
+func (m *Model) Between(left, right []Reading) Joint {
+	a, b := Distinct(Rows(left)), Distinct(Rows(right))
+	if _, tabled := m.moments().(*table); tabled || m.Local() || len(a)*len(b) > MaxDense*MaxDense/8 {
+		return m.Joint()
+	}
+	return Joint{m, m.tabulate(a, b)}
 }
 
 // Local reports whether only the covariances of coupled agents' readings may be asked for,

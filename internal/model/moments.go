@@ -45,7 +45,7 @@ func (m *Model) moments() source {
 	m.once.Do(func() {
 		m.source = m.direct()
 		if rows := m.Pick.Rows; rows <= tableRows && rows*m.Decisions <= 4*tableRows*tableRows {
-			m.source = m.tabulate(m.source, Sequence(0, rows), true)
+			m.source = m.tabulateAll(m.source)
 		}
 	})
 	return m.source
@@ -64,15 +64,18 @@ func (m *Model) direct() source {
 }
 
 // Loadings returns H_rows' (states × rows).
-func (m *Moments) Loadings(rows []int) dense.Matrix {
-	return m.fromFeatures(m.Pick.PickRows(rows).MulT(dense.Identity(len(rows))))
+func (m *Moments) Loadings(rows []int) dense.Matrix { return linop.Chain(m.picked(rows), m.basisT()) }
+
+// picked returns the rows' weights on the features (features × rows).
+func (m *Moments) picked(rows []int) dense.Matrix {
+	return m.Pick.PickRows(rows).MulT(dense.Identity(len(rows)))
 }
 
-func (m *Moments) fromFeatures(weights dense.Matrix) dense.Matrix {
+func (m *Moments) basisT() mat.Matrix {
 	if m.Basis == nil {
-		return weights
+		return nil
 	}
-	return linop.ApplyT(m.Basis, weights)
+	return m.Basis.T()
 }
 
 // Features returns Basis·x for each column x.
@@ -85,16 +88,16 @@ func (m *Moments) Features(states dense.Matrix) dense.Matrix {
 
 // Against returns the covariance of every feature with the rows (features × rows).
 func (m *Moments) Against(rows []int) dense.Matrix {
-	out := dense.New(m.Pick.Cols, len(rows))
+	out := dense.Borrow(m.Pick.Cols, len(rows))
 	parallel.Chunks(m.Threads, len(rows), linop.Batch, func(from, to int) {
-		out.ColRange(from, to).CopyFrom(m.Features(linop.Apply(m.X, m.Loadings(rows[from:to]))))
+		out.ColRange(from, to).Take(linop.Chain(m.Loadings(rows[from:to]), m.Basis, m.X))
 	})
 	return out
 }
 
-// AgainstCost returns the covariance of every feature with w'Qx for each column w of weights.
+// AgainstCost returns the covariance of every feature with w'Qx for each column w of weights, which it uses up.
 func (m *Moments) AgainstCost(cost int, weights dense.Matrix) dense.Matrix {
-	return m.Features(linop.Apply(m.X, linop.ApplyT(m.Costs[cost].Q, weights)))
+	return linop.Chain(weights, m.Basis, m.X, m.Costs[cost].Q.T())
 }
 
 // products computes moments by multiplying with the matrices, whatever their kind.
@@ -106,7 +109,7 @@ func (p products) between(a, b []int) dense.Matrix {
 	}
 	out, pick := dense.New(len(a), len(b)), p.Pick.PickRows(a)
 	parallel.Chunks(p.Threads, len(b), linop.Batch, func(from, to int) {
-		out.ColRange(from, to).CopyFrom(pick.Mul(p.Features(linop.Apply(p.X, p.Loadings(b[from:to])))))
+		out.ColRange(from, to).Take(linop.Chain(p.Loadings(b[from:to]), pick, p.Basis, p.X))
 	})
 	return out
 }
@@ -118,13 +121,14 @@ func (p products) cross(cost, first, count int, rows []int) dense.Matrix {
 		pick := p.Pick.PickRows(rows)
 		parallel.Chunks(p.Threads, count, linop.Batch, func(from, to int) {
 			features := p.AgainstCost(cost, linop.Units(decisions, first+from, first+to))
-			out.RowRange(from, to).CopyFrom(pick.Mul(features).Transposed())
+			out.RowRange(from, to).CopyTransposed(linop.Chain(features, pick))
 		})
 		return out
 	}
 	parallel.Chunks(p.Threads, len(rows), linop.Batch, func(from, to int) {
-		all := linop.Apply(q, linop.Apply(p.X, p.Loadings(rows[from:to])))
+		all := linop.Chain(p.Loadings(rows[from:to]), q, p.X)
 		out.ColRange(from, to).CopyFrom(all.RowRange(first, first+count))
+		dense.Release(all)
 	})
 	return out
 }
@@ -169,42 +173,50 @@ func rowsOf(m dense.Matrix, rows []int) dense.Matrix {
 	return m.RowRange(rows[0], rows[0]+len(rows))
 }
 
-// table holds all moments of some rows.
+// table holds the covariances between two lists of rows.
 type table struct {
 	source
-	position map[int]int // nil where it holds every row, in order
-	cov      dense.Matrix
-	crosses  []dense.Matrix // for each cost; nil where they are left to the source
+	left, right []int32 // each row's position; nil where it holds every row, in order
+	cov         dense.Matrix
+	crosses     []dense.Matrix // for each cost; nil where they are left to the source
 }
 
-func (m *Model) tabulate(from source, rows []int, complete bool) *table {
+// tabulateAll works out every moment.
+func (m *Model) tabulateAll(from source) *table {
+	rows := Sequence(0, m.Pick.Rows)
 	t := &table{source: from, cov: from.between(rows, rows)}
 	t.cov.MirrorLower()
-	if complete {
-		for cost := range m.Costs {
-			t.crosses = append(t.crosses, from.cross(cost, 0, m.Decisions, rows))
-		}
-		return t
-	}
-	t.position = make(map[int]int, len(rows))
-	for i, r := range rows {
-		t.position[r] = i
+	for cost := range m.Costs {
+		t.crosses = append(t.crosses, from.cross(cost, 0, m.Decisions, rows))
 	}
 	return t
 }
 
-func (t *table) positions(rows []int) []int {
-	if t.position == nil {
+func (m *Model) tabulate(left, right []int) *table {
+	index := func(rows []int) []int32 {
+		position := make([]int32, m.Pick.Rows)
+		for i, r := range rows {
+			position[r] = int32(i)
+		}
+		return position
+	}
+	return &table{source: m.moments(), left: index(left), right: index(right), cov: m.moments().between(left, right)}
+}
+
+func positions(position []int32, rows []int) []int {
+	if position == nil {
 		return rows
 	}
 	at := make([]int, len(rows))
 	for i, r := range rows {
-		at[i] = t.position[r]
+		at[i] = int(position[r])
 	}
 	return at
 }
 
-func (t *table) between(a, b []int) dense.Matrix { return t.cov.Pick(t.positions(a), t.positions(b)) }
+func (t *table) between(a, b []int) dense.Matrix {
+	return t.cov.Pick(positions(t.left, a), positions(t.right, b))
+}
 
 func (t *table) cross(cost, first, count int, rows []int) dense.Matrix {
 	if t.crosses == nil {

@@ -83,11 +83,13 @@ func (m *Model) featureCovariances(lists [][]int) []dense.Matrix {
 		}
 	}
 	parallel.Chunks(m.Threads, len(needed), linop.Batch, func(from, to int) {
-		units := dense.New(m.Pick.Cols, to-from)
+		units := dense.Borrow(m.Pick.Cols, to-from)
+		units.Zero()
 		for k, f := range needed[from:to] {
 			units.Set(f, k, 1)
 		}
-		columns := m.Features(linop.Apply(m.X, m.fromFeatures(units)))
+		columns := linop.Chain(units, m.Basis, m.X, m.basisT())
+		defer dense.Release(columns)
 		for k, f := range needed[from:to] {
 			for _, u := range uses[f] {
 				for row, other := range lists[u.list] {

@@ -9,7 +9,7 @@ import (
 // Mul returns m·x in new storage.
 func (m *Matrix) Mul(x dense.Matrix) dense.Matrix {
 	mustMatch(x.Rows == m.Cols)
-	y := dense.New(m.Rows, x.Cols)
+	y := dense.Borrow(m.Rows, x.Cols)
 	steps := dense.RowSteps{Start: m.Start, Index: m.Index, Value: m.Value}
 	steps.Apply(x, y)
 	return y
@@ -18,7 +18,8 @@ func (m *Matrix) Mul(x dense.Matrix) dense.Matrix {
 // MulT returns m'·x in new storage, without transposing m.
 func (m *Matrix) MulT(x dense.Matrix) dense.Matrix {
 	mustMatch(x.Rows == m.Rows)
-	y := dense.New(m.Cols, x.Cols)
+	y := dense.Borrow(m.Cols, x.Cols)
+	y.Zero()
 	for i := range m.Rows {
 		index, value := m.Row(i)
 		row := x.Row(i)
@@ -31,6 +32,16 @@ func (m *Matrix) MulT(x dense.Matrix) dense.Matrix {
 		}
 	}
 	return y
+}
+
+// IsDiagonal reports whether m is square and stores nothing off its diagonal.
+func (m *Matrix) IsDiagonal() bool {
+	for i := range m.Rows {
+		if from, to := m.Start[i], m.Start[i+1]; to > from+1 || to > from && m.Index[from] != i {
+			return false
+		}
+	}
+	return m.Rows == m.Cols
 }
 
 // Dense writes m out in full.

@@ -29,7 +29,7 @@ type Source interface {
 
 const (
 	batchRows   = 96        // rows that are asked for together, so that the solves are matrix products
-	cachedCells = 6_000_000 // numbers in the rows kept for later
+	cachedCells = 4_000_000 // numbers in the rows kept for later
 )
 
 // Lazy runs a pivoted Cholesky factorisation of G, and asks only for rows that may be picked.
@@ -64,10 +64,15 @@ func (l *Lazy) size(e int) int { return l.start[e+1] - l.start[e] }
 func (l *Lazy) columns() int { return l.start[len(l.start)-1] }
 
 func (l *Lazy) fetch(candidates []int) {
-	rows := l.source.Rows(candidates)
-	for _, e := range candidates {
-		l.rows[e], rows = rows.RowRange(0, l.size(e)).Clone(), rows.RowRange(l.size(e), rows.Rows)
-		l.blocks[e], l.exact[e] = l.rows[e].ColRange(l.start[e], l.start[e+1]).Clone(), true
+	all := l.source.Rows(candidates)
+	defer dense.Release(all)
+	parts, first := make([]dense.Matrix, len(candidates)), 0
+	for i, e := range candidates {
+		parts[i], first = all.RowRange(first, first+l.size(e)), first+l.size(e)
+	}
+	parallel.For(l.threads, len(parts), func(i int) { parts[i] = parts[i].Clone() })
+	for i, e := range candidates {
+		l.rows[e], l.blocks[e], l.exact[e] = parts[i], parts[i].ColRange(l.start[e], l.start[e+1]).Clone(), true
 	}
 }
 
@@ -208,6 +213,7 @@ func (n *neighbourhood) fetchWithLikely(candidate int) {
 	slices.SortFunc(cached, likelier)
 	for _, e := range cached {
 		if rows += n.size(e); rows*n.columns() > cachedCells {
+			dense.Release(n.rows[e])
 			delete(n.rows, e)
 		}
 	}
@@ -273,7 +279,7 @@ func (n *neighbourhood) grow(rows int) dense.Matrix {
 	last := len(n.factor) - 1
 	if last < 0 || (n.factor[last].Rows+rows)*n.columns() > cap(n.factor[last].Data) {
 		capacity := max(rows, min(64, n.columns())) * n.columns()
-		n.factor, last = append(n.factor, dense.Of(0, n.columns(), make([]float64, capacity))), last+1
+		n.factor, last = append(n.factor, dense.Of(0, n.columns(), dense.New(1, capacity).Data)), last+1
 	}
 	slab := dense.Of(n.factor[last].Rows+rows, n.columns(), n.factor[last].Data[:cap(n.factor[last].Data)])
 	n.factor[last] = slab

@@ -76,10 +76,11 @@ func (b *border) collect() {
 			}
 		}
 	}
+	joint := b.model.Between(slices.Concat(lists...), slices.Concat(b.readings...))
 	parallel.For(b.threads, len(b.agents), func(i int) {
 		o := &b.offers[i]
 		all := slices.Concat(model.Select(lists, byAgent[i])...)
-		own := b.againstBases(all, []int{i})
+		own := b.againstBases(joint, all, []int{i})
 		var rows []int
 		at := 0
 		for _, k := range byAgent[i] {
@@ -93,7 +94,7 @@ func (b *border) collect() {
 			at += len(lists[k])
 		}
 		o.readings, o.column = model.Select(all, rows), make([]int, len(rows))
-		o.own, o.others = own.PickRows(rows), b.againstBases(o.readings, b.neighbours[i])
+		o.own, o.others = own.PickRows(rows), b.againstBases(joint, o.readings, b.neighbours[i])
 		for s, scale := range o.scale {
 			o.own.RowRange(s, s+1).Scale(scale)
 			o.others.RowRange(s, s+1).Scale(scale)
@@ -158,7 +159,9 @@ func (b *border) Rows(candidates []int) dense.Matrix {
 		}
 	}
 	// reaction is how the old gains give way to each new unknown.
-	reaction := dense.New(b.unknowns(), rows)
+	reaction := dense.Borrow(b.unknowns(), rows)
+	defer dense.Release(reaction)
+	reaction.Zero()
 	parallel.For(b.threads, len(parts), func(k int) { b.writeCoupling(parts[k].part, reaction.ColRange(parts[k].row, rows)) })
 	b.solveBase(reaction)
 	near := make([][]placed, len(b.agents))
@@ -168,7 +171,8 @@ func (b *border) Rows(candidates []int) dense.Matrix {
 			near[j] = append(near[j], p)
 		}
 	}
-	out := dense.New(rows, b.start[len(b.parts)])
+	out := dense.Borrow(rows, b.start[len(b.parts)])
+	parallel.For(b.threads, rows, func(r int) { clear(out.Row(r)) })
 	b.subtractProjection(out, reaction, func(j int) {
 		var readings []model.Reading
 		for _, p := range near[j] {
@@ -259,7 +263,6 @@ func (b *border) subtractProjection(out, x dense.Matrix, prepare func(agent int)
 		return dense.Of(b.agents[j].Decisions, b.rank(j)*batch, x.Data[b.offset[j]*batch:])
 	}
 	parallel.Chunks(b.threads, len(b.agents), 1+len(b.agents)/16, func(from, to int) {
-		var space []float64
 		for i := from; i < to; i++ {
 			o := &b.offers[i]
 			if len(o.column) == 0 {
@@ -267,10 +270,9 @@ func (b *border) subtractProjection(out, x dense.Matrix, prepare func(agent int)
 			}
 			prepare(i)
 			decisions, width := b.agents[i].Decisions, o.others.Cols
-			space = slices.Grow(space[:0], (decisions*width+len(o.column))*batch)
 			// pull holds, for each decision, the neighbours' gains as that decision feels them.
-			pull := dense.Of(decisions, width*batch, space[:cap(space)])
-			seen := dense.Of(len(o.column), batch, space[len(pull.Data):cap(space)])
+			pull := dense.Borrow(decisions, width*batch)
+			seen := dense.Borrow(len(o.column), batch)
 			at := 0
 			b.eachNeighbour(i, func(_, j int, p dense.Matrix) {
 				dense.Gemm(1, false, false, 1, p, of(j), 0, pull.ColRange(at, at+b.rank(j)*batch))
@@ -286,6 +288,8 @@ func (b *border) subtractProjection(out, x dense.Matrix, prepare func(agent int)
 					}
 				}
 			}
+			dense.Release(pull)
+			dense.Release(seen)
 		}
 	})
 }

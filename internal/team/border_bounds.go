@@ -17,7 +17,7 @@ func (b *border) factorAndBound() error {
 	if b.isSparse() {
 		return b.factorSparse()
 	}
-	l := dense.New(b.unknowns(), b.unknowns())
+	l := dense.NewPanels(b.unknowns())
 	floor := 0.0
 	if b.start[len(b.parts)] > b.limits.eagerColumns {
 		floor = b.certifyFloor(l)
@@ -35,13 +35,13 @@ func (b *border) factorAndBound() error {
 }
 
 // certifyFloor returns a λ for which M − λI has a Cholesky factor, or zero. It uses l as workspace.
-func (b *border) certifyFloor(l dense.Matrix) float64 {
+func (b *border) certifyFloor(l dense.Panels) float64 {
 	if b.stored() == 0 {
 		return 1
 	}
 	guess := estimateSmallest(b.multiplier(), b.unknowns())
 	for _, share := range []float64{0.93, 0.5, 0.1} {
-		if b.assemble(l, share*guess); guess > 0 && dense.Cholesky(b.threads, l) {
+		if b.assemble(l, share*guess); guess > 0 && l.Cholesky(b.threads) {
 			return share * guess
 		}
 	}

@@ -44,6 +44,7 @@ func (sc *screen) ceilings(ctx context.Context, st *state, agents []int, wanted 
 	if err := sv.gather(agents); err != nil {
 		return nil, err
 	}
+	defer dense.Release(sv.against)
 	for _, i := range agents {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -60,6 +61,7 @@ func (sc *screen) ceilings(ctx context.Context, st *state, agents []int, wanted 
 	ceilings := make([][]float64, len(sc.agents))
 	for _, i := range agents {
 		v := sv.views[i]
+		dense.Release(v.against)
 		ceilings[i] = make([]float64, len(v.canon))
 		for k, c := range v.canon {
 			sum := 0.0
@@ -113,13 +115,15 @@ func (sv *survey) look(i int, wanted []bool) *view {
 	p, threads := sv.agents[i], sv.st.threads
 	_, batches := p.batches(sv.costs.agents[i].Decisions)
 	v := &view{
-		against: dense.New(len(p.features)+len(p.entangled), len(sv.held)), felt: sv.felt(i),
+		against: dense.Borrow(len(p.features)+len(p.entangled), len(sv.held)), felt: sv.felt(i),
 		canon: make([]canonical, len(p.list)), together: dense.New(batches, len(p.list)),
 	}
 	for k, f := range p.features {
 		copy(v.against.Row(k), sv.against.Row(f))
 	}
-	sv.model.AddNoise(v.against.RowRange(len(p.features), v.against.Rows), p.entangled, sv.held)
+	noises := v.against.RowRange(len(p.features), v.against.Rows)
+	noises.Zero()
+	sv.model.AddNoise(noises, p.entangled, sv.held)
 
 	whitened := func(columns []int, l dense.Matrix) dense.Matrix {
 		white := v.against.Pick(model.Sequence(0, v.against.Rows), columns)
@@ -142,6 +146,8 @@ func (sv *survey) look(i int, wanted []bool) *view {
 			}
 		}
 	})
+	dense.Release(own)
+	dense.Release(pooled)
 	return v
 }
 
@@ -228,6 +234,7 @@ func (sv *survey) accumulate(at piece) {
 	p, v := sv.agents[at.agent], sv.views[at.agent]
 	decisions := sv.costs.agents[at.agent].Decisions
 	residual := sv.pull(at.agent, at.batch).Clone()
+	defer dense.Release(residual)
 	own, _ := p.batches(decisions)
 	var give []float64
 	if at.batch < own {

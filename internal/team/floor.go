@@ -62,7 +62,7 @@ func (s *Solver) Perfect() (float64, error) {
 	}
 	m, q := s.model, s.model.Costs[0].Q
 	return s.constant - model.Trace(m.Threads, m.Decisions, func(units dense.Matrix) dense.Matrix {
-		pull := linop.Apply(q, linop.Apply(m.X, linop.ApplyT(q, units)))
+		pull := linop.Chain(units, q, m.X, q.T())
 		inverse.solveUnscaled(pull)
 		return pull
 	})/2, nil

@@ -46,7 +46,10 @@ func (c *costs) invert(m *model.Model) (*inverseP, error) {
 		if !dense.Cholesky(m.Threads, l) {
 			return nil, errIllConditioned
 		}
-		inv.solve = func(b dense.Matrix) { solveWith(1, l, b) }
+		inv.solve = func(b dense.Matrix) {
+			dense.SolveLeft(1, false, l, b)
+			dense.SolveLeft(1, true, l, b)
+		}
 	default:
 		factor, err := sparse.Cholesky(c.sparseP(n), nil)
 		if err != nil {
@@ -78,11 +81,6 @@ func factorError(err error) error {
 		return refusal.Newf("a problem of this size would not fit in memory: %v", err)
 	}
 	return errIllConditioned
-}
-
-func solveWith(threads int, l, b dense.Matrix) {
-	dense.SolveLeft(threads, false, l, b)
-	dense.SolveLeft(threads, true, l, b)
 }
 
 // solveUnscaled overwrites b with P⁻¹ b for the team's own P.

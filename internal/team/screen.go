@@ -184,7 +184,8 @@ func (sc *screen) pull(i, batch int) dense.Matrix {
 	pull := dense.New(len(p.features)+len(p.entangled), probes.Cols)
 	for from := 0; from < probes.Cols; from += linop.Batch {
 		to := min(probes.Cols, from+linop.Batch)
-		weights := dense.New(sc.model.Decisions, to-from)
+		weights := dense.Borrow(sc.model.Decisions, to-from)
+		weights.Zero()
 		own := weights.RowRange(a.First, a.First+a.Decisions)
 		own.CopyFrom(probes.ColRange(from, to))
 		sc.scalings[i].Left(true, own)
@@ -193,6 +194,7 @@ func (sc *screen) pull(i, batch int) dense.Matrix {
 		for k, f := range p.features {
 			copy(pull.Row(k)[from:to], all.Row(f))
 		}
+		dense.Release(all)
 	}
 	return pull
 }

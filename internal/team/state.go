@@ -66,7 +66,7 @@ func (st *state) inherit(parent *state) {
 			gain.CopyFrom(old)
 			continue
 		}
-		cov := st.againstBases(parent.bases[i].Readings, []int{i})
+		cov := st.againstBases(st.joint, parent.bases[i].Readings, []int{i})
 		dense.SolveLeft(1, false, parent.bases[i].L, cov)
 		dense.Gemm(1, false, false, 1, old, cov, 0, gain)
 	}
@@ -131,13 +131,13 @@ func (sys *system) factor() (func(dense.Matrix), error) {
 		}
 		return factor.Solve, nil
 	}
-	return sys.factorInto(dense.New(sys.unknowns(), sys.unknowns()))
+	return sys.factorInto(dense.NewPanels(sys.unknowns()))
 }
 
-func (sys *system) factorInto(l dense.Matrix) (func(dense.Matrix), error) {
+func (sys *system) factorInto(l dense.Panels) (func(dense.Matrix), error) {
 	sys.assemble(l, 0)
-	if !dense.Cholesky(sys.threads, l) {
+	if !l.Cholesky(sys.threads) {
 		return nil, errIllConditioned
 	}
-	return func(b dense.Matrix) { solveWith(sys.threads, l, b) }, nil
+	return func(b dense.Matrix) { l.Solve(sys.threads, b) }, nil
 }

@@ -116,7 +116,7 @@ func (sys *system) fill(i int) {
 			others = append(others, j)
 		}
 	}
-	cov := sys.againstBases(basis.Readings, others)
+	cov := sys.againstBases(sys.joint, basis.Readings, others)
 	dense.SolveLeft(1, false, basis.L, cov)
 	sys.cov[i] = make([]dense.Matrix, len(sys.neighbours[i]))
 	at := 0
@@ -154,7 +154,7 @@ func (sys *system) scaledCross(i int, readings []model.Reading) dense.Matrix {
 }
 
 // againstBases is the covariance of raw readings with the whitened readings of some agents, side by side.
-func (sys *system) againstBases(readings []model.Reading, agents []int) dense.Matrix {
+func (sys *system) againstBases(joint model.Joint, readings []model.Reading, agents []int) dense.Matrix {
 	width := 0
 	for _, j := range agents {
 		width += sys.rank(j)
@@ -163,7 +163,7 @@ func (sys *system) againstBases(readings []model.Reading, agents []int) dense.Ma
 	for _, j := range agents {
 		theirs = append(theirs, sys.bases[j].Readings...)
 	}
-	cov, at := sys.joint.Cov(readings, theirs), 0
+	cov, at := joint.Cov(readings, theirs), 0
 	for _, j := range agents {
 		dense.SolveRight(1, true, sys.bases[j].L, cov.ColRange(at, at+sys.rank(j)))
 		at += sys.rank(j)
@@ -226,18 +226,27 @@ func (sys *system) isSparse() bool {
 }
 
 // assemble writes the lower triangle of M − shift·I.
-func (sys *system) assemble(m dense.Matrix, shift float64) {
+func (sys *system) assemble(m dense.Panels, shift float64) {
 	parallel.For(sys.threads, len(sys.agents), func(i int) {
 		first, rank := sys.offset[i], sys.rank(i)
 		for row := first; row < sys.offset[i+1]; row++ {
-			clear(m.Row(row)[:row])
-			m.Set(row, row, 1-shift)
-		}
-		sys.eachNeighbour(i, func(n, j int, p dense.Matrix) {
-			for row := first; j < i && row < sys.offset[i+1]; row++ {
-				dense.Kronecker(m.Row(row)[sys.offset[j]:], p.Row((row-first)/rank), sys.cov[i][n].Row((row-first)%rank))
+			if len(sys.neighbours[i]) == len(sys.agents)-1 {
+				clear(m.Row(row)[first:])
+			} else {
+				clear(m.Row(row))
 			}
-		})
+			m.Row(row)[row] = 1 - shift
+		}
+		for row := first; row < sys.offset[i+1]; row++ {
+			line, weights, s := m.Row(row), sys.coupling[i].Row((row-first)/rank), (row-first)%rank
+			for n, j := range sys.neighbours[i] {
+				if j > i {
+					break
+				}
+				dense.Kronecker(line[sys.offset[j]:], weights[:sys.agents[j].Decisions], sys.cov[i][n].Row(s))
+				weights = weights[sys.agents[j].Decisions:]
+			}
+		}
 	})
 }
 
