@@ -17,13 +17,11 @@ import (
 // A knapsack over the terms bounds all sets at once, however poor a is. The best a maximises
 // 2g'a − a'F a − Σ ‖a_e‖²/z_e over weights 0 ≤ z ≤ 1 within the room.
 
-var (
-	includeAge   = 0.1
-	renewAge     = 0.15
-	renewCount   = 4
-	renewTurns   = 1
-	maxIter      = 30
-	priorityKind = 0
+// A split ages as candidates are chosen or ruled out. It is renewed where enough picks are left to repay the work.
+const (
+	includeAge = 0.1
+	renewAge   = 0.15
+	renewCount = 4
 )
 
 func (n *node) relax(ctx context.Context, room search.Room, cutoff float64) search.Relaxation {
@@ -39,7 +37,7 @@ func (n *node) relax(ctx context.Context, room search.Room, cutoff float64) sear
 	if room.Thorough {
 		turns = max(1, min(12, int(3e10/math.Pow(float64(len(n.residual)+1), 3)/50)))
 	} else if n.age >= renewAge && room.Count >= renewCount {
-		turns = renewTurns
+		turns = 1
 	}
 	best := p
 	for ; turns > 0 && best.upper > target && ctx.Err() == nil; turns-- {
@@ -147,7 +145,7 @@ func (p *relaxed) solve(target float64, thorough bool) {
 	copy(y, x)
 	copy(fy, fx)
 	p.step = max(0.8*p.step, 0.5)
-	limit, closeness, momentum := maxIter, 1e-4, 0.0
+	limit, closeness, momentum := 30, 1e-4, 0.0
 	if thorough {
 		limit, closeness = 1000, 1e-7
 	}
@@ -161,7 +159,7 @@ func (p *relaxed) solve(target float64, thorough bool) {
 		}
 		quadratic := dense.Dot(next, fnext)
 		lower := 2*dense.Dot(p.residual, next) - quadratic - penalty
-		p.bound(quadratic, next, fnext, terms)
+		p.bound(quadratic, fnext, terms)
 		turn := 0.0
 		for i, v := range next {
 			turn += (y[i] - v) * (v - x[i])
@@ -179,6 +177,11 @@ func (p *relaxed) solve(target float64, thorough bool) {
 		}
 	}
 	p.solution = x
+	for at := range p.priority {
+		for i := p.start[at]; i < p.start[at+1]; i++ {
+			p.priority[at] += x[i] * x[i] * p.gram.At(i, i)
+		}
+	}
 }
 
 // timesF sets out = F a = G a − a, using that a is mostly zero.
@@ -267,8 +270,8 @@ func (p *relaxed) project(norms, reach []float64) {
 	p.threshold = u
 }
 
-// bound evaluates the knapsacks at a, and keeps the result if it is the best so far.
-func (p *relaxed) bound(quadratic float64, a, fa, terms []float64) {
+// bound evaluates the knapsacks, given a'F a and F a, and keeps the result if it is the best so far.
+func (p *relaxed) bound(quadratic float64, fa, terms []float64) {
 	for at := range terms {
 		term := 0.0
 		for i := p.start[at]; i < p.start[at+1]; i++ {
@@ -295,22 +298,6 @@ func (p *relaxed) bound(quadratic float64, a, fa, terms []float64) {
 	consider(largest(terms, p.count, p.scratch), float64(p.count), nil)
 	if p.prices != nil {
 		consider(breakRatio(terms, p.prices, p.budget), p.budget, p.prices)
-	}
-	for at := range terms {
-		s := 0.0
-		for i := p.start[at]; i < p.start[at+1]; i++ {
-			switch priorityKind {
-			case 0:
-				s += a[i] * a[i] * p.gram.At(i, i)
-			case 1:
-				s += a[i] * a[i]
-			case 2:
-				s += a[i] * p.residual[i]
-			case 3:
-				s += a[i] * a[i] * math.Sqrt(p.gram.At(i, i))
-			}
-		}
-		p.priority[at] = s
 	}
 }
 

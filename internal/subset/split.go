@@ -15,12 +15,12 @@ import (
 // by Newton steps, and then changes coordinates so that D = I. The weight w_e is largest
 // where the relaxation buys half of a candidate, since that is where D_e moves the bound.
 
-var (
-	barrier     = 0.01
-	weightFloor = 0.02
-	weightMix   = 0.5
-	newtonSteps = 2
-	backOff     = 0.9
+const (
+	barrier     = 0.01 // μ
+	weightFloor = 0.02 // the weight of a candidate that the relaxation leaves out or buys whole
+	weightMix   = 0.5  // how far one renewal moves the weights
+	newtonSteps = 2    // of one renewal
+	backOff     = 0.9  // the share of the old D from which it starts
 )
 
 const (
