@@ -24,6 +24,7 @@ type ContestSettings struct {
 	TimeLimit       time.Duration // zero means none
 	Threads         int           // zero means every core
 	Progress        func(Progress)
+	Executor        Executor // if set, runs large batches of evaluations on other machines
 }
 
 // ContestResult holds Equilibria if both teams choose at once, and otherwise the Lead.
@@ -94,6 +95,9 @@ type Commitment struct {
 func Contest(ctx context.Context, p *Problem, settings ContestSettings) (*ContestResult, error) {
 	r, err := newReferee(ctx, p, settings)
 	if err != nil {
+		return nil, err
+	}
+	if err := r.beginRemote(ctx); err != nil {
 		return nil, err
 	}
 	limited := ctx

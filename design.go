@@ -50,6 +50,8 @@ type Settings struct {
 
 	// Progress, if set, is called from one goroutine at a time during the search.
 	Progress func(Progress)
+	// Executor, if set, runs proofs and large batches of evaluations on other machines.
+	Executor Executor
 }
 
 // Progress is the state of long work.
@@ -81,6 +83,9 @@ func Sweep(ctx context.Context, p *Problem, settings Settings, limits []Limit) (
 	started := time.Now()
 	d, err := newDesigner(ctx, p, settings, limits)
 	if err != nil {
+		return nil, err
+	}
+	if d.remote, err = d.beginRemote(ctx, limits); err != nil {
 		return nil, err
 	}
 	if d.settings.TimeLimit > 0 && len(limits) == 1 {
@@ -118,6 +123,7 @@ type designer struct {
 	team     int
 	f        search.Function
 	spaces   []*search.Space
+	remote   *remoteDesign
 
 	floorOnce           sync.Once
 	everything, perfect float64 // -Inf where not known
@@ -178,6 +184,7 @@ func (d *designer) options(space *search.Space) search.Options {
 			s.Progress(Progress{Stage: p.Stage, Share: p.Share, Cost: finite(p.Best.Cost), Bound: finite(p.Bound)})
 		}
 	}
+	d.remote.attach(&options, space)
 	return options
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/parallel"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/wire"
 )
 
 // StudySettings describe the paper's experiment. A size left at zero is the paper's.
@@ -30,6 +31,7 @@ type StudySettings struct {
 
 	Threads  int            `json:"-"` // zero means every core
 	Progress func(Progress) `json:"-"`
+	Executor Executor       `json:"-"` // if set, runs the instances on other machines
 }
 
 // StudyResult compares the methods on random instances.
@@ -53,10 +55,7 @@ type MethodStats struct {
 }
 
 // trial is one method's run on one instance.
-type trial struct {
-	Gap, Seconds float64
-	Evaluations  int
-}
+type trial = wire.Trial
 
 // Bounds on a study's size.
 const (
@@ -71,6 +70,9 @@ func Study(ctx context.Context, settings StudySettings) (*StudyResult, error) {
 		return nil, err
 	}
 	trials := make([][]trial, settings.Instances)
+	if settings.Executor != nil {
+		return settings.summarise(ctx, trials, settings.runRemotely(ctx, trials))
+	}
 	var mutex sync.Mutex
 	done := 0
 	err := parallel.Try(parallel.Threads(settings.Threads), len(trials), func(i int) (err error) {

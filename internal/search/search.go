@@ -48,7 +48,9 @@ type Options struct {
 	// Bare skips what a study does not need: bounds for heuristics, and the order of the picks.
 	Bare bool
 	// Path is a greedy path for these limits that is already known.
-	Path     []Step
+	Path []Step
+	// Fallback is an allowed set from an earlier run. It counts only if the search is cut short, so it changes no finished result.
+	Fallback *Scored
 	Progress func(Progress)
 
 	// Explore and Evaluate, if set, run the units of work in place of local threads.
@@ -114,6 +116,9 @@ func Minimise(ctx context.Context, f Function, space *Space, options Options) (*
 		return nil, err
 	}
 	if timedOut {
+		if r.Fallback != nil {
+			r.best.offer(r.Fallback.Set, r.Fallback.Cost)
+		}
 		if err := r.wrapUp(limited); err != nil {
 			return nil, err
 		}
