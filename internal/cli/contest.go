@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"strconv"
 	"strings"
 
@@ -8,12 +9,14 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/report"
 )
 
 func (a *app) contestCommand() *cobra.Command {
 	var in input
 	var settings infostruct.ContestSettings
 	var counts, most, budgets []string
+	var reportPath string
 	command := &cobra.Command{
 		Use:   "contest FILE",
 		Short: "Let two teams choose sensors, links and attacks against each other",
@@ -26,8 +29,11 @@ With --leader one commits first, and gets the design that does best after the ot
 			if settings.Limits, err = teamLimits(counts, most, budgets); err != nil {
 				return err
 			}
-			file, err := a.load(command.Context(), in, args[0])
+			file, err := a.loadStatic(command.Context(), in, args[0])
 			if err != nil {
+				return err
+			}
+			if err := a.checkOutputs(file.Inputs, reportPath); err != nil {
 				return err
 			}
 			settings.Threads, settings.Progress = a.threads, a.bar.update
@@ -36,7 +42,8 @@ With --leader one commits first, and gets the design that does best after the ot
 				return file.Locate(err)
 			}
 			a.warn(result.Warnings)
-			return a.print(result, func(page *render.Page) { page.Contest(result) })
+			written := writeReport(command.Context(), reportPath, report.Contest, a.source(args[0], file), result)
+			return errors.Join(written, a.print(result, func(page *render.Page) { page.Contest(result) }))
 		},
 	}
 	in.bind(command)
@@ -48,6 +55,7 @@ With --leader one commits first, and gets the design that does best after the ot
 	flags.StringSliceVar(&settings.Require, "require", nil, "candidates that their team must buy")
 	flags.StringSliceVar(&settings.Forbid, "forbid", nil, "candidates that must not be bought")
 	flags.DurationVar(&settings.TimeLimit, "time-limit", 0, "stop with the best play so far after this long, such as 30s or 5m")
+	bindReport(command, &reportPath)
 	return command
 }
 

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
 	"github.com/infostruct/infostruct/internal/search"
 )
 
@@ -33,6 +32,7 @@ func given[T any](command *cobra.Command, flag string, value T) *T {
 func (a *app) designCommand() *cobra.Command {
 	var in input
 	var saved saves
+	var reportPath string
 	var settings infostruct.Settings
 	var count, most int
 	var budget float64
@@ -42,7 +42,7 @@ func (a *app) designCommand() *cobra.Command {
 		Long: `Choose the candidates that make a team's cost least, under a count, a budget or both.
 The answer is proven optimal, or comes with a bound on how much it can miss.
 Ctrl-C prints the best set so far.`,
-		Example: `  infostruct design case.m -k 20
+		Example: `  infostruct design case.m -k 20 --report design.html --save strategies.mat
   infostruct design problem.yaml --budget 5 --require probe --top 3
   infostruct design game.yaml --team red --at-most 2 --method exact`,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -53,21 +53,24 @@ Ctrl-C prints the best set so far.`,
 			if err != nil {
 				return err
 			}
-			if err := a.checkSaves(file.Inputs, saved); err != nil {
+			if err := a.checkSaves(file.Inputs, saved, reportPath); err != nil {
 				return err
 			}
 			settings.Limit = infostruct.Limit{Count: given(command, "count", count), AtMost: given(command, "at-most", most), Budget: given(command, "budget", budget)}
-			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json
-			result, err := infostruct.Design(command.Context(), file.Problem, settings)
+			settings.Threads, settings.Progress = a.threads, a.bar.update
+			settings.Everything, settings.Worth = !a.json || reportPath != "", reportPath != ""
+			result, err := solverFor(file).Design(command.Context(), settings)
 			if err != nil {
 				return file.Locate(err)
 			}
 			a.warn(result.Warnings)
-			return errors.Join(saved.write(result.Solution), a.print(result, func(page *render.Page) { page.Design(result) }))
+			written := errors.Join(saved.write(result.Solution), reportDesign(command.Context(), reportPath, a.source(args[0], file), settings, result))
+			return errors.Join(written, a.printDesign(file, result))
 		},
 	}
 	in.bind(command)
 	saved.bind(command)
+	bindReport(command, &reportPath)
 	bindSearch(command, &settings)
 	flags := command.Flags()
 	flags.IntVarP(&count, "count", "k", 0, "buy exactly this many, required ones included")

@@ -1,11 +1,14 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/render"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/report"
 )
 
 func (a *app) studyCommand() *cobra.Command {
@@ -25,6 +28,7 @@ func (a *app) studyCommand() *cobra.Command {
 		{&settings.Candidates, "candidates", "", 2, "candidates for each agent"},
 		{&settings.Picks, "count", "k", 4, "how many to pick"},
 	}
+	var reportPath string
 	command := &cobra.Command{
 		Use:   "study",
 		Short: "Run the paper's experiment: compare the methods on random teams",
@@ -42,12 +46,16 @@ finds the optimum and by how much it misses. The defaults are the paper's sizes.
 			for _, method := range methods {
 				settings.Methods = append(settings.Methods, infostruct.Method(method))
 			}
+			if err := a.checkOutputs(nil, reportPath); err != nil {
+				return err
+			}
 			settings.Threads, settings.Progress = a.threads, a.bar.update
 			result, err := infostruct.Study(command.Context(), settings)
 			if err != nil {
 				return err
 			}
-			return a.print(result, func(page *render.Page) { page.Study(result) })
+			written := writeReport(command.Context(), reportPath, report.Study, a.source("", nil), result)
+			return errors.Join(written, a.print(result, func(page *render.Page) { page.Study(result) }))
 		},
 	}
 	for _, size := range sizes {
@@ -56,5 +64,6 @@ finds the optimum and by how much it misses. The defaults are the paper's sizes.
 	command.Flags().Uint64Var(&settings.Seed, "seed", 1, "the seed of the random problems")
 	command.Flags().StringSliceVar(&methods, "methods", nil, "the methods to compare (default all, less exhaustive where it would be slow)")
 	choices(command, "methods", search.Methods...)
+	bindReport(command, &reportPath)
 	return command
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/report"
 )
 
 // maxSweep bounds the points of a sweep.
@@ -19,6 +21,7 @@ func (a *app) sweepCommand() *cobra.Command {
 	var in input
 	var settings infostruct.Settings
 	var counts, most, budgets string
+	var reportPath string
 	command := &cobra.Command{
 		Use:   "sweep FILE",
 		Short: "Give the best cost for each count or budget, to see where to stop buying",
@@ -36,13 +39,17 @@ The time limit applies to each point.`,
 			if err != nil {
 				return err
 			}
-			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json
-			results, err := infostruct.Sweep(command.Context(), file.Problem, settings, limits)
+			if err := a.checkOutputs(file.Inputs, reportPath); err != nil {
+				return err
+			}
+			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json || reportPath != ""
+			results, err := solverFor(file).Sweep(command.Context(), settings, limits)
 			if err != nil {
 				return file.Locate(err)
 			}
 			a.warn(results[len(results)-1].Warnings)
-			return a.print(map[string]any{"sweep": results}, func(page *render.Page) { page.Sweep(results) })
+			written := writeReport(command.Context(), reportPath, report.Sweep, a.source(args[0], file), results)
+			return errors.Join(written, a.print(map[string]any{"sweep": results}, func(page *render.Page) { page.Sweep(results) }))
 		},
 	}
 	in.bind(command)
@@ -52,6 +59,7 @@ The time limit applies to each point.`,
 	command.Flags().StringVar(&budgets, "budget", "", "the budgets")
 	command.MarkFlagsMutuallyExclusive("count", "at-most")
 	command.MarkFlagsOneRequired("count", "at-most", "budget")
+	bindReport(command, &reportPath)
 	return command
 }
 

@@ -53,7 +53,7 @@ func (p *Page) equilibria(r *infostruct.ContestResult) {
 		if !e.Certified {
 			measured = "over the sets tried, so it may be more"
 		}
-		p.Linef("  Expected costs: %s. Exploitability %.2g, %s.", teamCosts(e.Costs), e.Exploitability, measured)
+		p.Linef("  Expected costs: %s. Exploitability %.2g, %s.", TeamCosts(e.Costs), e.Exploitability, measured)
 	}
 	p.Gap()
 	if more := len(r.Equilibria) - shownEquilibria; more > 0 {
@@ -71,20 +71,29 @@ func Follower(r *infostruct.ContestResult) string {
 
 func (p *Page) lead(r *infostruct.ContestResult) {
 	follower := Follower(r)
-	p.Headf("Team %s should buy %s: after the best reply of %s its cost is %s.", r.Leader, Names(r.Selected[r.Leader]), follower, Number(r.Costs[r.Leader]))
+	p.Headf("%s", LeadText(r, Names))
 	p.Gap()
 	row := func(label string, c infostruct.Commitment) []string {
 		return []string{label, Names(c.Selected[r.Leader]), Optional(c.Unopposed), Names(c.Selected[follower]), Number(c.Costs[r.Leader])}
 	}
 	p.Table("llrlr", [][]string{{"design", r.Leader + " buys", "cost unopposed", "best reply", "cost after it"}, row("resilient", r.Commitment), row("naive", r.Naive)})
 	p.Gap()
-	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.", teamCosts(r.Costs), r.Leader, Number(r.Naive.Costs[r.Leader]-r.Costs[r.Leader]))
+	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.", TeamCosts(r.Costs), r.Leader, Number(r.Naive.Costs[r.Leader]-r.Costs[r.Leader]))
+	p.Headf("%s", LeadVerdict(r))
+}
+
+// LeadText says what the leader should buy; list puts its set into words.
+func LeadText(r *infostruct.ContestResult, list func([]string) string) string {
+	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s its cost is %s.", r.Leader, list(r.Selected[r.Leader]), Follower(r), Number(r.Costs[r.Leader]))
+}
+
+// LeadVerdict says how much of a leader's result is proven.
+func LeadVerdict(r *infostruct.ContestResult) string {
 	switch {
 	case r.Optimal:
-		p.Headf("This is proven optimal; the reply's exploitability is %.2g.", r.Exploitability)
+		return fmt.Sprintf("This is proven optimal; the reply's exploitability is %.2g.", r.Exploitability)
 	case r.Certified:
-		p.Headf("The reply is the best to this design, but a better design may exist.")
-	default:
-		p.Headf("Neither the design nor the reply is proven the best.")
+		return "The reply is the best to this design, but a better design may exist."
 	}
+	return "Neither the design nor the reply is proven the best."
 }

@@ -20,7 +20,7 @@ func (p *Page) Design(r *infostruct.Result) {
 	p.picks(r)
 	p.Gap()
 	if len(r.Costs) > 1 {
-		p.Linef("Each team's cost: %s.", teamCosts(r.Costs))
+		p.Linef("Each team's cost: %s.", TeamCosts(r.Costs))
 	}
 	p.Headf("%s", Verdict(r))
 	p.Linef("Method %s, %s.", r.Method, Count(r.Evaluations, "evaluation"))
@@ -28,8 +28,8 @@ func (p *Page) Design(r *infostruct.Result) {
 	p.weights(r.Weights)
 }
 
-// floor returns the lowest cost that a table is set against, and its label.
-func floor(r *infostruct.Result) (*float64, string) {
+// Floor returns the lowest cost that a table is set against, and its label.
+func Floor(r *infostruct.Result) (*float64, string) {
 	if r.Everything == nil && r.Perfect != nil {
 		return r.Perfect, "perfect information"
 	}
@@ -38,7 +38,7 @@ func floor(r *infostruct.Result) (*float64, string) {
 
 // share is the part of the gain from the baseline to the floor, or to the design where there is no floor.
 func share(r *infostruct.Result, cost float64) string {
-	low, _ := floor(r)
+	low, _ := Floor(r)
 	if low == nil && slices.ContainsFunc(r.Steps, func(s infostruct.Step) bool { return s.Cost < r.Cost }) {
 		return "-" // a pick did harm, so the design is no floor
 	}
@@ -57,7 +57,7 @@ func (p *Page) picks(r *infostruct.Result) {
 		}
 		rows = append(rows, row)
 	}
-	if low, label := floor(r); low != nil {
+	if low, label := Floor(r); low != nil {
 		rows = append(rows, []string{"", label, "", "", Number(*low), share(r, *low)})
 	}
 	p.Table("rllr", rows)
@@ -106,23 +106,24 @@ func (p *Page) Sweep(results []*infostruct.Result) {
 		} else if r.Gap != nil {
 			missed = PercentUp(*r.Gap)
 		}
-		if added := except(r.Selected, before); len(r.Selected) > listed && len(added) < len(r.Selected)/2 {
-			if set = "as above, with " + Names(added); len(except(before, r.Selected)) > 0 {
-				set += ", without " + Names(except(before, r.Selected))
+		if added := Except(r.Selected, before); len(r.Selected) > listed && len(added) < len(r.Selected)/2 {
+			if set = "as above, with " + Names(added); len(Except(before, r.Selected)) > 0 {
+				set += ", without " + Names(Except(before, r.Selected))
 			}
 		}
 		gain := "-"
-		if low, _ := floor(r); low != nil {
+		if low, _ := Floor(r); low != nil {
 			gain = share(r, r.Cost)
 		}
 		rows, before = append(rows, []string{LimitText(r.Limit), Number(r.Price), Number(r.Cost), gain, Optional(r.Bound), missed, set}), r.Selected
 	}
-	if low, label := floor(results[0]); low != nil {
+	if low, label := Floor(results[0]); low != nil {
 		rows = append(rows, []string{label, "", Number(*low), share(results[0], *low)})
 	}
 	p.Table("lrrrrrl", rows)
 }
 
-func except(names, drop []string) []string {
+// Except returns the names that are not among those to drop.
+func Except(names, drop []string) []string {
 	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(drop, name) })
 }

@@ -18,7 +18,8 @@ const (
 	shownRows    = 20
 )
 
-func teamCosts(costs map[string]float64) string {
+// TeamCosts lists each team with its cost.
+func TeamCosts(costs map[string]float64) string {
 	var parts []string
 	for _, team := range slices.Sorted(maps.Keys(costs)) {
 		parts = append(parts, team+" "+Number(costs[team]))
@@ -29,7 +30,7 @@ func teamCosts(costs map[string]float64) string {
 // Solution adds the costs and the strategies.
 func (p *Page) Solution(s *infostruct.Solution) {
 	if len(s.Costs) > 1 {
-		p.Headf("Equilibrium costs with %s added: %s", Names(s.With), teamCosts(s.Costs))
+		p.Headf("Equilibrium costs with %s added: %s", Names(s.With), TeamCosts(s.Costs))
 	} else {
 		p.Headf("Optimal cost with %s added: %s", Names(s.With), strconv.FormatFloat(s.Cost, 'g', 10, 64))
 	}

@@ -1,0 +1,126 @@
+package cli
+
+import (
+	"context"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/problemfile"
+	"github.com/infostruct/infostruct/report"
+)
+
+func bindReport(command *cobra.Command, path *string) {
+	command.Flags().StringVar(path, "report", "", "write the result as a page to this HTML `file`")
+}
+
+// writeReport writes a page, even after Ctrl-C. For an empty path it does nothing.
+func writeReport[R any](ctx context.Context, path string, page func(context.Context, io.Writer, report.Source, R) error, source report.Source, result R) error {
+	return writeOutput(path, func(w io.Writer) error { return page(context.WithoutCancel(ctx), w, source, result) })
+}
+
+// source describes this run for a page. The file is nil for a command that reads none.
+func (a *app) source(name string, file *problemfile.File) report.Source {
+	source := report.Source{Command: commandLine(a.args)}
+	if file == nil {
+		return source
+	}
+	if source.Name = filepath.Base(name); name == "-" {
+		source.Name = "standard input"
+	}
+	source.Problem, source.Map, source.Assumptions, source.Warnings = file.Problem, file.Map, file.Assumptions, file.Warnings
+	return source
+}
+
+var (
+	plainWord   = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+	credentials = regexp.MustCompile(`^(--cluster=)?(\w+://)?.*@`)
+)
+
+// commandLine quotes the arguments for a POSIX shell.
+func commandLine(args []string) string {
+	words := []string{"infostruct"}
+	for i, arg := range args {
+		if strings.HasPrefix(arg, "--cluster=") || i > 0 && args[i-1] == "--cluster" {
+			arg = withoutCredentials(arg)
+		}
+		if !plainWord.MatchString(arg) {
+			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+		words = append(words, arg)
+	}
+	return strings.Join(words, " ")
+}
+
+// withoutCredentials drops all before the last @ of an address, because a page is passed around.
+func withoutCredentials(arg string) string { return credentials.ReplaceAllString(arg, "$1$2") }
+
+const (
+	reportedSets = 6 // the design and its runners-up
+	rivalsTime   = 2 * time.Second
+)
+
+// withRunnersUp returns a copy of the result that has alternatives. They come from a short search of
+// their own, because asking the first for them would change its course and its answer.
+func withRunnersUp(ctx context.Context, p *infostruct.Problem, given infostruct.Settings, r *infostruct.Result) *infostruct.Result {
+	full := *r
+	if len(r.Alternatives) > 0 || len(r.Selected) == 0 || r.Stop == infostruct.Interrupted {
+		return &full
+	}
+	settings := infostruct.Settings{
+		Limit: given.Limit, Team: given.Team, Require: given.Require, Forbid: given.Forbid, Threads: given.Threads,
+		Method: infostruct.Exact, Top: reportedSets, TimeLimit: rivalsTime,
+	}
+	const small = 1000 // candidates
+	var found *infostruct.Result
+	if r.Optimal && len(p.Candidates) <= small {
+		// A failure here costs only the runners-up, not the design.
+		if found, _ = infostruct.Design(ctx, p, settings); found != nil {
+			full.Ranked = found.Ranked
+		}
+	}
+	if found == nil || len(found.Alternatives) < 2 && !found.Ranked {
+		settings.Method, settings.Require = infostruct.Greedy, allButLeast(r, given.Require)
+		found, _ = infostruct.Design(ctx, p, settings)
+	}
+	if found == nil {
+		return &full
+	}
+	others := slices.DeleteFunc(found.Alternatives, func(other infostruct.Alternative) bool {
+		return slices.Equal(slices.Sorted(slices.Values(other.Selected)), slices.Sorted(slices.Values(r.Selected)))
+	})
+	full.Alternatives = append([]infostruct.Alternative{{Selected: r.Selected, Cost: r.Cost, Price: r.Price}}, others[:min(len(others), reportedSets-1)]...)
+	return &full
+}
+
+// allButLeast is the design without the pick that is worth least, among those that may be dropped.
+func allButLeast(r *infostruct.Result, required []string) []string {
+	least := -1
+	for i, step := range r.Steps {
+		if step.Worth != nil && !slices.Contains(required, step.Candidate) && (least < 0 || *step.Worth <= *r.Steps[least].Worth) {
+			least = i
+		}
+	}
+	if least < 0 {
+		return r.Selected
+	}
+	return slices.Delete(slices.Clone(r.Selected), least, least+1)
+}
+
+// reportDesign writes the page, and then takes from the result what only the page asked for.
+func reportDesign(ctx context.Context, path string, source report.Source, settings infostruct.Settings, r *infostruct.Result) error {
+	if path == "" {
+		return nil
+	}
+	err := writeReport(ctx, path, report.Design, source, withRunnersUp(ctx, source.Problem, settings, r))
+	for i := range r.Steps {
+		r.Steps[i].Worth = nil
+	}
+	return err
+}
