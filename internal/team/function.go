@@ -13,13 +13,16 @@ type limits struct {
 	denseUnknowns  int // up to here a factor is quicker than iteration
 	eagerColumns   int // up to here all of G is computed at once
 	wholeColumns   int // up to here branch and bound keeps G in full
+	narrowColumns  int // up to here it uses G whatever the candidates' sizes
+	decoupledRows  int // up to here it can use the decoupled bound
 	borderUnknowns int // up to here the base system is factored densely
 	narrowBlock    int // bordering suits candidates that add at most this many unknowns
 	cachedCells    int // the most covariances that the screen keeps between steps
 }
 
 var defaultLimits = limits{
-	denseUnknowns: 400, eagerColumns: 600, wholeColumns: 1200, borderUnknowns: model.MaxDense, narrowBlock: 32, cachedCells: 40_000_000,
+	denseUnknowns: 400, eagerColumns: 600, wholeColumns: 1200, narrowColumns: 150, decoupledRows: 2000,
+	borderUnknowns: model.MaxDense, narrowBlock: 32, cachedCells: 40_000_000,
 }
 
 // Function is the deciding team's cost as a set function with all its fast paths.
@@ -71,8 +74,16 @@ func (s *Solver) newWhole() (*subset.Whole, error) {
 	return subset.NewWhole(b, b.cost), nil
 }
 
-// Root implements search.Brancher.
+// Root implements search.Brancher. The perspective relaxation suits candidates that add few
+// unknowns each, and the decoupled bound the rest.
 func (f Function) Root(context.Context) (search.Node, error) {
+	narrow := f.columns <= f.limits.narrowColumns || f.typicalBlock <= 4 && f.columns <= f.limits.wholeColumns
+	if !narrow && f.model.Pick.Rows <= f.limits.decoupledRows && f.model.Decisions <= f.limits.decoupledRows/2 && len(f.agents) <= 100 {
+		// A P too ill-conditioned to split may still do for the other bound.
+		if split, err := f.decoupling(); err == nil {
+			return &decoupledNode{state: f.base, split: split}, nil
+		}
+	}
 	whole, err := f.whole()
 	if whole == nil {
 		return nil, err

@@ -27,11 +27,12 @@ type Solver struct {
 
 	limits limits
 	// The fast paths, each set up on first use.
-	bordering func() bool
-	border    func() (*border, error)
-	lazy      func() (*subset.Lazy, error)
-	whole     func() (*subset.Whole, error)
-	screen    func() (*screen, error)
+	bordering  func() bool
+	border     func() (*border, error)
+	lazy       func() (*subset.Lazy, error)
+	whole      func() (*subset.Whole, error)
+	decoupling func() (decoupling, error)
+	screen     func() (*screen, error)
 }
 
 // costs is what does not depend on anyone's information.
@@ -60,7 +61,7 @@ func New(ctx context.Context, m *model.Model) (*Solver, error) {
 func newSolver(ctx context.Context, m *model.Model, c *costs, limits limits) (*Solver, error) {
 	s := &Solver{costs: c, model: m, limits: limits}
 	s.bordering, s.border, s.screen = sync.OnceValue(s.suitsBorder), sync.OnceValues(s.newBorder), sync.OnceValues(s.newScreen)
-	s.lazy, s.whole = sync.OnceValues(s.newLazy), sync.OnceValues(s.newWhole)
+	s.lazy, s.whole, s.decoupling = sync.OnceValues(s.newLazy), sync.OnceValues(s.newWhole), sync.OnceValues(s.newDecoupling)
 	squares := 0
 	for e := range m.Candidates {
 		size := s.columnsOf(e)
@@ -168,13 +169,13 @@ func (s *Solver) at(ctx context.Context, set []int) (*state, error) {
 // Costs gives every team's cost once the set is bought.
 func (s *Solver) Costs(ctx context.Context, set []int) ([]float64, error) {
 	cost, err := s.Cost(ctx, set)
-	return s.allCosts(cost), err
+	return s.allCosts(s.model, cost), err
 }
 
-func (s *Solver) allCosts(cost float64) []float64 {
-	all := make([]float64, len(s.model.Teams))
-	for t, team := range s.model.Teams {
-		all[t] = team.Sign * s.sign * cost
+func (c *costs) allCosts(m *model.Model, cost float64) []float64 {
+	all := make([]float64, len(m.Teams))
+	for t, team := range m.Teams {
+		all[t] = team.Sign * c.sign * cost
 	}
 	return all
 }
@@ -219,19 +220,19 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 		s.scalings[i].Left(true, gain)
 		return gain
 	})
-	o.Costs, o.Mean = s.allCosts(st.cost), s.mean
+	o.Costs, o.Mean = s.allCosts(s.model, st.cost), s.mean
 	o.WarnOfCancellation(st.cost, s.size)
 	return o, nil
 }
 
 // MeanResponse returns −P⁻¹Q, the paper's A.
-func (s *Solver) MeanResponse(q func(cost int) dense.Matrix) (dense.Matrix, error) {
-	inverse, err := s.inverse()
+func (c *costs) MeanResponse(q func(cost int) dense.Matrix) (dense.Matrix, error) {
+	inverse, err := c.inverse()
 	if err != nil {
 		return dense.Matrix{}, err
 	}
 	a := q(0).Clone()
-	a.Scale(-s.sign)
+	a.Scale(-c.sign)
 	inverse.solveUnscaled(a)
 	return a, nil
 }

@@ -1,0 +1,244 @@
+package team
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/subset"
+)
+
+// The decoupled bound. Split P = D + F with D block-diagonal and F ⪰ 0. For any strategy a,
+// u'Fu ≥ 2a'Fu − a'Fa, so under any information
+//
+//	cost ≥ constant − E[a'Fa]/2 − Σ_i E‖E[t_i | z_i]‖²/2,   t_i = D_i^(−1/2) (Q x + F a)_i.
+//
+// Each agent is left with a regression of its own, on readings and not on readings times
+// decisions, whose small subsets can all be tried. The bound is exact for uncoupled agents,
+// and close for sets whose optimal strategy is near a. It suits networks, where a few areas
+// have many decisions and neighbouring sensors nearly repeat each other.
+
+// decoupling holds the Cholesky factor of each agent's block of D. It is empty, for the identity, where the agent has no neighbour.
+type decoupling []dense.Matrix
+
+// newDecoupling maximises Σ log det D_i + μ log det(P − D) one block at a time, as μ falls.
+func (s *Solver) newDecoupling() (decoupling, error) {
+	inverse, err := s.inverse()
+	if err != nil {
+		return nil, err
+	}
+	blocks, first := make(decoupling, len(s.agents)), make([]int, len(s.agents))
+	var coupled []int
+	size := 0
+	for i, a := range s.agents {
+		if len(s.neighbours[i]) > 0 {
+			coupled, first[i], size = append(coupled, i), size, size+a.Decisions
+			blocks[i] = dense.Identity(a.Decisions)
+			blocks[i].Scale(inverse.spectrum().floor / 2)
+		}
+	}
+	rest := dense.Identity(size) // P − D
+	own := func(m dense.Matrix, i int) dense.Matrix {
+		return m.View(first[i], first[i], blocks[i].Rows, blocks[i].Rows)
+	}
+	for _, i := range coupled {
+		s.eachNeighbour(i, func(_, j int, p dense.Matrix) { rest.View(first[i], first[j], p.Rows, p.Cols).CopyFrom(p) })
+	}
+	setBlock := func(i int, d dense.Matrix) {
+		blocks[i] = d
+		own(rest, i).CopyFrom(dense.Identity(d.Rows))
+		for r := range d.Rows {
+			dense.Axpy(-1, d.Row(r), own(rest, i).Row(r))
+		}
+	}
+	for _, i := range coupled {
+		setBlock(i, blocks[i])
+	}
+	sweeps := max(4, min(100, 2e10/(float64(len(coupled))*math.Pow(float64(size), 3))))
+	for sweep := 0.0; sweep < sweeps; sweep++ {
+		share := 1 / (1 + 10*math.Pow(1e-3, (sweep+1)/sweeps))
+		for _, i := range coupled {
+			most, ok := schurComplement(rest, first[i], blocks[i].Rows)
+			if !ok {
+				return nil, errIllConditioned
+			}
+			dense.Axpy(1, blocks[i].Data, most.Data)
+			most.Scale(share)
+			setBlock(i, most)
+		}
+	}
+	if !dense.Cholesky(1, rest) || slices.ContainsFunc(coupled, func(i int) bool { return !dense.Cholesky(1, blocks[i]) }) {
+		return nil, errIllConditioned
+	}
+	for _, i := range coupled {
+		for r := range blocks[i].Rows {
+			clear(blocks[i].Row(r)[r+1:])
+		}
+	}
+	return blocks, nil
+}
+
+// schurComplement returns what is left of one diagonal block of a positive definite matrix once the rest is eliminated.
+func schurComplement(a dense.Matrix, first, size int) (dense.Matrix, bool) {
+	order := slices.Concat(model.Sequence(0, first), model.Sequence(first+size, a.Rows-first-size), model.Sequence(first, size))
+	l := a.Pick(order, order)
+	defer dense.Release(l)
+	ok := dense.Cholesky(1, l)
+	last := l.View(a.Rows-size, a.Rows-size, size, size)
+	for r := range size {
+		clear(last.Row(r)[r+1:])
+	}
+	return dense.Mul(1, false, true, last, last), ok
+}
+
+// decoupledNode implements search.Node with that bound.
+type decoupledNode struct {
+	*state
+	split  decoupling
+	set    []int
+	anchor []int // further picks, under which the optimal strategy serves as a
+	effort float64
+}
+
+// The operations that one pass may spend on trying subsets: while it looks for an anchor, and then for the bound.
+const (
+	quickPass = 2e7
+	fullPass  = 4e9
+)
+
+func (n *decoupledNode) Cost() float64 { return n.cost }
+
+func (n *decoupledNode) Child(ctx context.Context, candidate int, _ []int) (search.Node, error) {
+	set := append(slices.Clone(n.set), candidate)
+	st, err := n.solve(ctx, n.state, n.model.Holdings(set), math.Inf(1))
+	return &decoupledNode{state: st, split: n.split, set: set, anchor: n.anchor, effort: n.Effort(len(set))}, err
+}
+
+func (n *decoupledNode) Relax(ctx context.Context, free []int, room search.Room, cutoff float64) (search.Relaxation, error) {
+	best := search.Relaxation{Bound: math.Inf(-1), With: slices.Repeat([]float64{math.Inf(-1)}, len(free)), Weights: make([]float64, len(free))}
+	anchor := slices.DeleteFunc(slices.Clone(n.anchor), func(e int) bool { return !slices.Contains(free, e) })
+	const passes = 4
+	for pass, budget := 1, quickPass; best.Bound < cutoff; pass++ {
+		outlook, err := n.pass(ctx, anchor, free, room.Count, budget)
+		if err != nil {
+			return best, err
+		}
+		best.Bound, best.Priority = max(best.Bound, outlook.bound), outlook.priority
+		for k, e := range free {
+			best.With[k] = max(best.With[k], outlook.with[k])
+			if best.Weights[k] *= float64(pass-1) / float64(pass); slices.Contains(outlook.choice, e) {
+				best.Weights[k] += 1 / float64(pass)
+			}
+		}
+		settled := slices.Equal(anchor, outlook.choice) || pass >= passes || !slices.ContainsFunc(n.split, func(d dense.Matrix) bool { return d.Rows > 0 })
+		if anchor = outlook.choice; budget == fullPass || settled && outlook.complete {
+			break
+		}
+		if settled {
+			budget = fullPass
+		}
+	}
+	best.Effort, n.effort, n.anchor = n.effort, 0, anchor
+	return best, nil
+}
+
+// outlook is the result of one pass.
+type outlook struct {
+	bound          float64
+	with, priority []float64
+	choice         []int // the best set among those tried
+	complete       bool  // every subset was tried
+}
+
+func (n *decoupledNode) pass(ctx context.Context, anchor, free []int, count int, budget float64) (o outlook, err error) {
+	a := n.state
+	if len(anchor) > 0 {
+		if a, err = n.solve(ctx, n.state, n.model.Holdings(slices.Concat(n.set, anchor)), math.Inf(1)); err != nil {
+			return o, err
+		}
+		n.effort += n.Effort(len(n.set) + len(anchor))
+	}
+	ground := n.constant - n.anchorEnergy(a)/2
+	owned, lists, gifts := n.sortOffers(free)
+	tables := make([]*subset.Table, len(n.agents))
+	o.complete = true
+	for i := range n.agents {
+		held := slices.Concat(n.bases[i].Readings, gifts[i])
+		readings, starts := held, []int{0, len(held)}
+		for _, list := range lists[i] {
+			readings = append(readings, list...)
+			starts = append(starts, len(readings))
+		}
+		tables[i] = subset.Tabulate(n.joint.Cov(readings, readings), n.target(a, i, readings), starts, count, budget*float64(len(lists[i]))/float64(len(free)))
+		ground, o.complete, n.effort = ground-tables[i].Given, o.complete && tables[i].Complete, n.effort+tables[i].Effort
+		if err := ctx.Err(); err != nil {
+			return o, err
+		}
+	}
+	gain, with, choice := subset.Combine(tables, count)
+	o.bound, o.with, o.priority = ground-gain, slices.Repeat([]float64{ground - gain}, len(free)), make([]float64, len(free))
+	for i, positions := range owned {
+		for k, at := range positions {
+			o.with[at], o.priority[at] = ground-with[i][k], tables[i].Single(k)
+			if slices.Contains(choice[i], k) {
+				o.priority[at], o.choice = o.priority[at]+gain, append(o.choice, free[at])
+			}
+		}
+	}
+	slices.Sort(o.choice)
+	return o, nil
+}
+
+// sortOffers lists, for each agent, the positions in free of the candidates that count as its own, and
+// their readings. A candidate counts for its first receiver; the others get it as a gift.
+func (n *decoupledNode) sortOffers(free []int) (owned [][]int, lists [][][]model.Reading, gifts [][]model.Reading) {
+	owned, lists, gifts = make([][]int, len(n.agents)), make([][][]model.Reading, len(n.agents)), make([][]model.Reading, len(n.agents))
+	for at, e := range free {
+		counted := false
+		for _, d := range n.model.Candidates[e].Deliveries {
+			switch i := d.Agent; {
+			case n.agents[i].Decisions == 0:
+			case counted:
+				gifts[i] = append(gifts[i], n.model.Delivered(e, d)...)
+			default:
+				owned[i], lists[i], counted = append(owned[i], at), append(lists[i], n.model.Delivered(e, d)), true
+			}
+		}
+	}
+	return owned, lists, gifts
+}
+
+// anchorEnergy is E[a'Fa].
+func (n *decoupledNode) anchorEnergy(a *state) float64 {
+	image := make([]float64, len(a.gains))
+	a.multiplier()(a.gains, image)
+	energy := dense.Dot(a.gains, image)
+	for i, l := range n.split {
+		root := a.block(a.gains, i)
+		if l.Rows > 0 {
+			root = dense.Mul(1, true, false, l, root)
+		}
+		energy -= dense.Dot(root.Data, root.Data)
+	}
+	return energy
+}
+
+// target is the covariance of some readings with t_i (readings × decisions).
+func (n *decoupledNode) target(a *state, i int, readings []model.Reading) dense.Matrix {
+	t, l := a.scaledCross(i, readings), n.split[i]
+	if l.Rows == 0 {
+		return t.Transposed()
+	}
+	decisionsOf := func(j int) dense.Matrix {
+		return dense.Mul(1, false, true, a.block(a.gains, j), a.againstBases(a.joint, readings, []int{j}))
+	}
+	a.eachNeighbour(i, func(_, j int, p dense.Matrix) { dense.Gemm(1, false, false, 1, p, decisionsOf(j), 1, t) })
+	own := decisionsOf(i)
+	dense.Axpy(1, own.Data, t.Data)
+	dense.SolveLeft(1, false, l, t)
+	dense.Gemm(1, true, false, -1, l, own, 1, t)
+	return t.Transposed()
+}
