@@ -26,7 +26,8 @@ const (
 
 // app is one run of the command.
 type app struct {
-	args           []string
+	rawArgs        []string
+	args           []string // as they may be shown, without secrets
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
@@ -45,7 +46,7 @@ func badInputf(format string, args ...any) error { return badInput{fmt.Errorf(fo
 
 // Run runs the command and returns its exit status. Cancelling the context acts as Ctrl-C.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{args: args, stdin: stdin, stdout: stdout, stderr: stderr, bar: newProgressBar(stderr)}
+	a := &app{rawArgs: args, args: withoutSecrets(args), stdin: stdin, stdout: stdout, stderr: stderr, bar: newProgressBar(stderr)}
 	command, err := a.root().ExecuteContextC(ctx)
 	a.bar.clear()
 	_, isInput := errors.AsType[*infostruct.InputError](err)
@@ -57,11 +58,11 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case err == nil:
 		return exitDone
 	case !a.started:
-		fmt.Fprintf(stderr, "infostruct: %s\nSee '%s --help'.\n", render.Lines(err.Error()), command.CommandPath())
+		fmt.Fprintf(stderr, "infostruct: %s\nSee '%s --help'.\n", render.Lines(a.concealed(err)), command.CommandPath())
 		return exitBadInput
 	}
 	// A model that came from no file has an empty place before its errors.
-	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(strings.TrimPrefix(err.Error(), ": ")))
+	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(strings.TrimPrefix(a.concealed(err), ": ")))
 	if isInput || isBad {
 		return exitBadInput
 	}
@@ -91,7 +92,7 @@ Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 			return nil
 		},
 	}
-	root.SetArgs(append([]string{}, a.args...))
+	root.SetArgs(append([]string{}, a.rawArgs...))
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -99,7 +100,7 @@ Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "how many cores to use (default all); it never changes a finished result")
 	root.AddCommand(
 		a.solveCommand(), a.designCommand(), a.sweepCommand(), a.contestCommand(), a.modularityCommand(),
-		a.studyCommand(), a.simulateCommand(), a.exportCommand(), a.exampleCommand(), a.schemaCommand(),
+		a.studyCommand(), a.simulateCommand(), a.exportCommand(), a.exampleCommand(), a.schemaCommand(), a.workerCommand(),
 	)
 	return root
 }

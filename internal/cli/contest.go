@@ -56,6 +56,7 @@ With --leader one commits first, and gets the design that does best after the ot
 	flags.StringSliceVar(&settings.Forbid, "forbid", nil, "candidates that must not be bought")
 	flags.DurationVar(&settings.TimeLimit, "time-limit", 0, "stop with the best play so far after this long, such as 30s or 5m")
 	bindReport(command, &reportPath)
+	a.bindCluster(command, &settings.Executor)
 	return command
 }
 

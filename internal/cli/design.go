@@ -77,5 +77,6 @@ Ctrl-C prints the best set so far.`,
 	flags.IntVar(&most, "at-most", 0, "buy at most this many")
 	flags.Float64Var(&budget, "budget", 0, "spend at most this much")
 	flags.IntVar(&settings.Top, "top", 0, "list this many best sets")
+	a.bindCluster(command, &settings.Executor)
 	return command
 }

@@ -65,5 +65,6 @@ finds the optimum and by how much it misses. The defaults are the paper's sizes.
 	command.Flags().StringSliceVar(&methods, "methods", nil, "the methods to compare (default all, less exhaustive where it would be slow)")
 	choices(command, "methods", search.Methods...)
 	bindReport(command, &reportPath)
+	a.bindCluster(command, &settings.Executor)
 	return command
 }

@@ -60,6 +60,7 @@ The time limit applies to each point.`,
 	command.MarkFlagsMutuallyExclusive("count", "at-most")
 	command.MarkFlagsOneRequired("count", "at-most", "budget")
 	bindReport(command, &reportPath)
+	a.bindCluster(command, &settings.Executor)
 	return command
 }
 
