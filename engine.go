@@ -26,7 +26,7 @@ type solver interface {
 type engine struct {
 	*compiled
 	solver
-	sole *team.Solver // nil for a game
+	sole *team.Solver // nil for a game, and for long chains of agents
 }
 
 func newEngine(ctx context.Context, p *Problem, threads int) (*engine, error) {
@@ -39,7 +39,9 @@ func newEngine(ctx context.Context, p *Problem, threads int) (*engine, error) {
 
 func (c *compiled) start(ctx context.Context) (e *engine, err error) {
 	e = &engine{compiled: c}
-	if _, sole := c.SoleTeam(); sole {
+	if _, sole := c.SoleTeam(); sole && team.SuitsChains(c.Model) {
+		e.solver, err = team.NewChains(ctx, c.Model)
+	} else if sole {
 		e.sole, err = team.New(ctx, c.Model)
 		e.solver = e.sole
 	} else {
@@ -74,6 +76,9 @@ func (e *engine) function(t int) search.Function {
 	attacks := slices.ContainsFunc(e.offered(t), func(c int) bool { return !e.Candidates[c].Adds() })
 	if e.sole != nil && e.Teams[t].Sign == e.Teams[deciding].Sign && !attacks {
 		return team.Function{Solver: e.sole}
+	}
+	if chains, ok := e.solver.(*team.Chains); ok && e.Teams[t].Sign == e.Teams[deciding].Sign {
+		return chains
 	}
 	return teamCost{engine: e, team: t, effects: e.Effects(t)}
 }

@@ -26,7 +26,7 @@ type Result struct {
 	Selected []string           `json:"selected"` // in the order of Steps
 	Cost     float64            `json:"cost"`
 	Costs    map[string]float64 `json:"costs"`    // of every team
-	Baseline *float64           `json:"baseline"` // with nothing bought; nil if that has no unique equilibrium
+	Baseline *float64           `json:"baseline"` // with nothing bought; nil if that breaks a rule or has no unique equilibrium
 	Price    float64            `json:"price"`
 	Team     string             `json:"team"`
 	Limit    Limit              `json:"limit"`
@@ -38,7 +38,8 @@ type Result struct {
 	// Gap is (Cost − Bound)/(Baseline − Bound): at most this share of the possible gain is missed.
 	Gap *float64 `json:"gap"`
 	// Everything is the cost with every candidate that can help. Where that is too large to solve,
-	// Perfect is the cost if every agent saw the state itself. Each is a floor, and nil if not known.
+	// Perfect is the cost if every agent saw the state itself. Each is a floor, and nil if not known
+	// or, for Everything, if that set breaks a rule.
 	Everything *float64 `json:"everything"`
 	Perfect    *float64 `json:"perfect,omitempty"`
 
@@ -93,6 +94,13 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 		Price: space.Price(set), Team: d.Teams[d.team].Name, Limit: limit, Method: d.settings.Method, Stop: Stop(found.Stop),
 		Optimal: found.Optimal, Everything: finite(d.everything), Perfect: finite(d.perfect), Ranked: found.Ranked && d.settings.Top > 0,
 		Evaluations: found.Evaluations, Warnings: slices.Clone(outcome.Warnings), Solution: d.solution(set, outcome),
+	}
+	// A set that breaks a rule cannot be had. Its cost may still serve as a bound.
+	if d.brokenRule(nil) >= 0 {
+		r.Baseline = nil
+	}
+	if helpful, _ := search.Helpful(d.f, space.Open()); d.brokenRule(helpful) >= 0 {
+		r.Everything = nil
 	}
 	d.setBound(r, found)
 	if r.Steps, err = d.steps(ctx, found.Steps, set, r.Cost); err != nil {
@@ -195,7 +203,7 @@ func (d *designer) warnings(r *Result, found *search.Result) []string {
 	if most := r.Limit.AtMost; most != nil && r.Limit.Budget == nil && len(r.Steps) < min(*most, len(d.spaces[0].Open())) && len(d.groups)+len(d.rules) == 0 && r.Stop == Finished {
 		warnings = append(warnings, fmt.Sprintf("only %d of up to %d were picked, because further picks gain nothing", len(r.Steps), *most))
 	}
-	if found.Valueless > 0 || r.Baseline == nil {
+	if found.Valueless > 0 || math.IsInf(found.Baseline, 1) {
 		warnings = append(warnings, "some sets were skipped because they have no unique equilibrium")
 	}
 	return warnings

@@ -20,14 +20,26 @@ type Outcome struct {
 // NewOutcome converts gains on whitened readings, and warns of readings lost to rounding.
 func (m *Model) NewOutcome(readings [][]Reading, bases []Basis, white func(agent int) dense.Matrix) *Outcome {
 	o := &Outcome{Readings: readings, Gains: make([]dense.Matrix, len(m.Agents))}
-	var lost []string
 	for i, a := range m.Agents {
 		o.Gains[i] = dense.New(0, len(readings[i]))
 		if a.Decisions == 0 {
 			continue
 		}
 		o.Gains[i] = bases[i].Raw(white(i), len(readings[i]))
-		if r, ok := m.lostReading(readings[i], bases[i]); ok {
+	}
+	m.WarnOfLostReadings(o, func(agent int) []int { return bases[agent].At })
+	return o
+}
+
+// WarnOfLostReadings adds a warning if a reading was dropped that is no true repeat.
+// kept gives the positions of the readings that an agent uses.
+func (m *Model) WarnOfLostReadings(o *Outcome, kept func(agent int) []int) {
+	var lost []string
+	for i, a := range m.Agents {
+		if a.Decisions == 0 {
+			continue
+		}
+		if r, ok := m.lostReading(o.Readings[i], kept(i)); ok {
 			lost = append(lost, fmt.Sprintf("%s of agent %q", m.Label(r), a.Name))
 		}
 	}
@@ -36,17 +48,16 @@ func (m *Model) NewOutcome(readings [][]Reading, bases []Basis, white func(agent
 			"the reading %s has noise of its own, but differs from the agent's other readings by less than %g of its variance, so it counts as a repeat (agents affected: %d); the true cost may differ",
 			lost[0], RankTolerance, len(lost)))
 	}
-	return o
 }
 
 // lostReading finds a dropped reading that cannot be a true repeat, because its noise is independent.
-func (m *Model) lostReading(readings []Reading, basis Basis) (Reading, bool) {
-	if len(basis.At) == len(readings) {
+func (m *Model) lostReading(readings []Reading, kept []int) (Reading, bool) {
+	if len(kept) == len(readings) {
 		return Reading{}, false
 	}
 	for at, r := range readings {
 		index, value := m.Noise.Row(r.Row)
-		if len(index) == 1 && value[0] > 0 && !slices.Contains(basis.At, at) {
+		if len(index) == 1 && value[0] > 0 && !slices.Contains(kept, at) {
 			return r, true
 		}
 	}
