@@ -38,6 +38,8 @@ func All() []Example {
 			"infostruct contest example:sabotage -k blue=2 -k red=1 --leader blue", []string{"sabotage.yaml"}},
 		{"harm", "Information that hurts the one who holds it",
 			"infostruct design example:harm -k 2", []string{"harm.yaml"}},
+		{"platoon", "Four vehicles keep their gaps over 15 steps, and choose faster radio links",
+			"infostruct design example:platoon -k 3", []string{"platoon.yaml"}},
 	}
 }
 

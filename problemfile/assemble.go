@@ -22,6 +22,9 @@ func (f *File) assemble(ctx context.Context, spec *fileSpec, b *budget, options 
 	if err != nil {
 		return err
 	}
+	if err := f.keepDynamics(spec); err != nil {
+		return err
+	}
 	f.places.origins = map[string][]int32{}
 	families, err := f.addCandidates(spec.Candidates, b)
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics"
 	"github.com/infostruct/infostruct/internal/document"
 	"github.com/infostruct/infostruct/internal/format/text"
 	"github.com/infostruct/infostruct/internal/hugepage"
@@ -31,9 +32,12 @@ type Options struct {
 
 // File is a problem with what is known of its source.
 type File struct {
-	Problem     *infostruct.Problem
-	Map         *network.Map // nil unless the problem comes from a network
-	Assumptions []string     // a model's settings and what it leaves out, a sentence each
+	Problem *infostruct.Problem
+	Map     *network.Map // nil unless the problem comes from a network
+	// Dynamics is nil unless the file has a dynamics section. Problem is then its static team, and
+	// only its own methods give gains on the real outputs.
+	Dynamics    *dynamics.Model
+	Assumptions []string // a model's settings and what it leaves out, a sentence each
 	Warnings    []string
 	Inputs      []string // every file that was read
 

@@ -29,8 +29,9 @@ type fileSpec struct {
 	Teams        []teamSpec        `key:"teams" help:"Several teams, in place of cost."`
 
 	// A field whose type implements section builds the problem in place of the keys above.
-	Grid  *gridSection  `key:"grid" help:"Build the problem from a power grid."`
-	Roads *roadsSection `key:"roads" help:"Build the problem from a road network."`
+	Grid     *gridSection     `key:"grid" help:"Build the problem from a power grid."`
+	Roads    *roadsSection    `key:"roads" help:"Build the problem from a road network."`
+	Dynamics *dynamicsSection `key:"dynamics" help:"Build the problem from a plant that several controllers steer over time."`
 
 	Candidates []candidateEntry `key:"candidates" help:"What may be bought."`
 	Groups     []groupSpec      `key:"groups" help:"Limits on how many of some candidates may be chosen."`

@@ -25,7 +25,7 @@ and its standard error beside the predicted one. The draws share no algebra with
 				return err
 			}
 			settings.Threads = a.threads
-			simulation, err := infostruct.Simulate(command.Context(), file.Problem, settings)
+			simulation, err := solverFor(file).Simulate(command.Context(), settings)
 			if err != nil {
 				return file.Locate(err)
 			}

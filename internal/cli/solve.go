@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
 )
 
 func (a *app) solveCommand() *cobra.Command {
@@ -29,12 +28,12 @@ With several teams, give the Nash equilibrium and each team's value.`,
 				return err
 			}
 			settings.Threads = a.threads
-			solution, err := infostruct.Solve(command.Context(), file.Problem, settings)
+			solution, err := solverFor(file).Solve(command.Context(), settings)
 			if err != nil {
 				return file.Locate(err)
 			}
 			a.warn(solution.Warnings)
-			return errors.Join(saved.write(solution), a.print(solution, func(page *render.Page) { page.Solution(solution) }))
+			return errors.Join(saved.write(solution), a.printSolution(file, solution))
 		},
 	}
 	in.bind(command)

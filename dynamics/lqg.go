@@ -1,0 +1,116 @@
+package dynamics
+
+import (
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/model"
+)
+
+// regulator is the optimal control of a state that is known: u(t) = gain[t] x(t).
+type regulator struct {
+	gain   []dense.Matrix
+	regret []dense.Matrix // an error e in the state's estimate costs e' regret[t] e
+	toGo   []dense.Matrix // x' toGo[t] x is the cost from t on, without noise
+}
+
+// regulate runs the Riccati recursion. It reports false if R + B'SB is not positive definite.
+func (p *plant) regulate() (regulator, bool) {
+	steps := p.horizon
+	reg := regulator{make([]dense.Matrix, steps), make([]dense.Matrix, steps), make([]dense.Matrix, steps+1)}
+	reg.toGo[steps] = p.terminalState
+	for t := steps - 1; t >= 0; t-- {
+		bt, next := p.b.Transposed(), reg.toGo[t+1]
+		l, gain := p.sandwich(p.r, bt, next), p.mul(p.mul(bt, next), p.a)
+		if !dense.Cholesky(p.threads, l) {
+			return reg, false
+		}
+		dense.SolveLeft(p.threads, false, l, gain)
+		reg.regret[t] = dense.Mul(p.threads, true, false, gain, gain)
+		dense.SolveLeft(p.threads, true, l, gain)
+		gain.Scale(-1)
+		closed := p.addMul(p.a.Clone(), p.b, gain)
+		// A sum of semidefinite terms, so nothing cancels.
+		reg.gain[t], reg.toGo[t] = gain, p.sandwich(p.sandwich(p.q, gain.Transposed(), p.r), closed.Transposed(), next)
+	}
+	return reg, true
+}
+
+// belief is a Kalman filter's estimate and the covariance of its error. The estimate is
+// a linear function of the outputs of all steps, or has no columns where only the covariance is wanted.
+type belief struct{ estimate, cov dense.Matrix }
+
+// observe conditions a belief on some outputs of time t.
+func (p *plant) observe(b belief, t int, outputs []int) belief {
+	innovation := p.sandwich(p.v.Pick(outputs, outputs), p.c.PickRows(outputs), b.cov)
+	kept, l := model.Independent(p.threads, innovation, model.Diagonal(innovation))
+	outputs = model.Select(outputs, kept)
+	c := p.c.PickRows(outputs)
+	gain := dense.Mul(p.threads, false, true, b.cov, c)
+	dense.SolveRight(p.threads, true, l, gain)
+	dense.SolveRight(p.threads, false, l, gain)
+	keep := dense.Identity(p.states)
+	dense.Gemm(p.threads, false, false, -1, gain, c, 1, keep)
+
+	estimate := p.mul(keep, b.estimate)
+	for i := 0; i < p.states && estimate.Cols > 0; i++ {
+		for k, j := range outputs {
+			estimate.Add(i, t*p.outputs+j, gain.At(i, k))
+		}
+	}
+	noise := p.sandwich(dense.New(p.states, p.states), gain, p.v.Pick(outputs, outputs))
+	return belief{estimate, p.sandwich(noise, keep, b.cov)}
+}
+
+// predict moves a belief one step on, under inputs that are known.
+func (p *plant) predict(b belief, inputs dense.Matrix) belief {
+	return belief{p.addMul(p.mul(p.a, b.estimate), p.b, inputs), p.sandwich(p.w, p.a, b.cov)}
+}
+
+// sharedCost is the optimal cost, less that of the mean, if all controllers see the listed outputs at once.
+func (p *plant) sharedCost(reg regulator, outputs []int) float64 {
+	cost, b := inner(reg.toGo[0], p.initial), belief{dense.New(p.states, 0), p.initial}
+	for t := range p.horizon {
+		b = p.observe(b, t, outputs)
+		cost += inner(reg.toGo[t+1], p.w) + inner(reg.regret[t], b.cov)
+		b = p.predict(b, dense.New(p.inputs, 0))
+	}
+	return cost
+}
+
+// sharedGain is the optimal controller, as inputs by outputs over all steps, if all controllers see the outputs with the same delays.
+func (p *plant) sharedGain(reg regulator, delays []int) dense.Matrix {
+	gain := dense.New(p.horizon*p.inputs, p.horizon*p.outputs)
+	arrived := func(age int) []int {
+		return slices.DeleteFunc(model.Sequence(0, p.outputs), func(j int) bool { return delays[j] > age })
+	}
+	// The filter has settled on the times before first, of which nothing more will be heard.
+	settled, first := belief{dense.New(p.states, gain.Cols), p.initial}, 0
+	for t := range p.horizon {
+		b := settled
+		for s := first; s < t; s++ {
+			b = p.predict(p.observe(b, s, arrived(t-s)), step(gain, s, p.inputs))
+			if t-s >= slices.Max(delays) {
+				settled, first = b, s+1
+			}
+		}
+		step(gain, t, p.inputs).CopyFrom(p.mul(reg.gain[t], p.observe(b, t, arrived(0)).estimate))
+	}
+	return gain
+}
+
+// course is the optimal mean of the inputs and outputs of all steps, which is the same whoever sees what.
+type course struct {
+	inputs, outputs []float64
+	cost            float64
+}
+
+func (p *plant) meanCourse(reg regulator) course {
+	c, x := course{cost: inner(p.mean, p.mul(reg.toGo[0], p.mean))}, p.mean
+	for t := range p.horizon {
+		u := p.mul(reg.gain[t], x)
+		c.inputs, c.outputs = append(c.inputs, u.Data...), append(c.outputs, p.mul(p.c, x).Data...)
+		x = p.addMul(p.mul(p.a, x), p.b, u)
+	}
+	return c
+}

@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics"
+	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/problemfile"
+)
+
+// solver answers for one file. A *dynamics.Model is one, and so gives gains on its real outputs.
+type solver interface {
+	Solve(context.Context, infostruct.SolveSettings) (*infostruct.Solution, error)
+	Design(context.Context, infostruct.Settings) (*infostruct.Result, error)
+	Sweep(context.Context, infostruct.Settings, []infostruct.Limit) ([]*infostruct.Result, error)
+	Simulate(context.Context, infostruct.SimulateSettings) (*infostruct.Simulation, error)
+}
+
+func solverFor(file *problemfile.File) solver {
+	if file.Dynamics != nil {
+		return file.Dynamics
+	}
+	return static{file.Problem}
+}
+
+type static struct{ problem *infostruct.Problem }
+
+func (s static) Solve(ctx context.Context, settings infostruct.SolveSettings) (*infostruct.Solution, error) {
+	return infostruct.Solve(ctx, s.problem, settings)
+}
+
+func (s static) Design(ctx context.Context, settings infostruct.Settings) (*infostruct.Result, error) {
+	return infostruct.Design(ctx, s.problem, settings)
+}
+
+func (s static) Sweep(ctx context.Context, settings infostruct.Settings, limits []infostruct.Limit) ([]*infostruct.Result, error) {
+	return infostruct.Sweep(ctx, s.problem, settings, limits)
+}
+
+func (s static) Simulate(ctx context.Context, settings infostruct.SimulateSettings) (*infostruct.Simulation, error) {
+	return infostruct.Simulate(ctx, s.problem, settings)
+}
+
+// loadStatic is load for a command that uses a dynamic model's static team as it stands.
+func (a *app) loadStatic(ctx context.Context, in input, path string) (*problemfile.File, error) {
+	file, err := a.load(ctx, in, path)
+	if err != nil || file.Dynamics == nil {
+		return file, err
+	}
+	return file, file.Locate(file.Dynamics.Accurate())
+}
+
+// dynamicFacts are the fields that a dynamic model adds to a result's JSON. They are nil for any other file.
+type dynamicFacts struct {
+	dynamics.References
+	Pattern []dynamics.Hearing `json:"pattern"`
+}
+
+func factsOf(file *problemfile.File, with []string) (*dynamicFacts, error) {
+	if file.Dynamics == nil {
+		return nil, nil
+	}
+	pattern, err := file.Dynamics.Pattern(with)
+	return &dynamicFacts{file.Dynamics.References(), pattern}, err
+}
+
+func (a *app) printSolution(file *problemfile.File, solution *infostruct.Solution) error {
+	facts, err := factsOf(file, solution.With)
+	if err != nil {
+		return err
+	}
+	return a.print(struct {
+		*infostruct.Solution
+		*dynamicFacts
+	}{solution, facts}, func(page *render.Page) {
+		if facts == nil {
+			page.Solution(solution)
+		} else {
+			page.Controllers(solution, facts.References, facts.Pattern)
+		}
+	})
+}
+
+func (a *app) printDesign(file *problemfile.File, result *infostruct.Result) error {
+	facts, err := factsOf(file, result.Selected)
+	if err != nil {
+		return err
+	}
+	return a.print(struct {
+		*infostruct.Result
+		*dynamicFacts
+	}{result, facts}, func(page *render.Page) {
+		if page.Design(result); facts != nil {
+			page.DynamicDesign(result, facts.References, facts.Pattern)
+		}
+	})
+}
