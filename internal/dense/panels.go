@@ -9,19 +9,26 @@ type Panels struct {
 	panels []Matrix
 }
 
-// NewPanels returns storage for a matrix of order n.
+// NewPanels returns storage for a matrix of order n, with undefined elements.
 func NewPanels(n int) Panels {
 	p := Panels{height: 480}
 	cells := 0
 	for first := 0; first < n; first += p.height {
 		cells += min(p.height, n-first) * min(n, first+p.height)
 	}
-	data := New(1, cells).Data
+	data := Borrow(1, cells).Data
 	for first := 0; first < n; first += p.height {
 		panel := Of(min(p.height, n-first), min(n, first+p.height), data)
 		p.panels, data = append(p.panels, panel), data[len(panel.Data):]
 	}
 	return p
+}
+
+// Release is as for a Matrix.
+func (p Panels) Release() {
+	if len(p.panels) > 0 {
+		Release(p.panels[0])
+	}
 }
 
 // Row returns row i as far as the diagonal, without copying.

@@ -20,6 +20,7 @@ type Table struct {
 	with   [][]float64 // for each block, by size: the best among sets that hold it
 	starts []int
 	path   []int
+	space  []float64
 }
 
 // Tabulate tries all sets of as many blocks as the budget of operations allows, up to count.
@@ -92,7 +93,13 @@ func (t *Table) extend(cov, targets dense.Matrix, from int, sofar float64) {
 	for k := from; k < len(t.with); k++ {
 		at := t.starts[k] - t.starts[from]
 		rest, deeper := cov.Rows-at, size < t.depth && k+1 < len(t.with)
-		gain, restCov, restTargets := condition(cov.View(at, at, rest, rest), targets.RowRange(at, cov.Rows), t.starts[k+1]-t.starts[k], deeper)
+		var gain float64
+		var restCov, restTargets dense.Matrix
+		if rows := t.starts[k+1] - t.starts[k]; deeper {
+			gain, restCov, restTargets = condition(cov.View(at, at, rest, rest), targets.RowRange(at, cov.Rows), rows, true)
+		} else {
+			gain = t.leaf(cov.View(at, at, rows, rows), targets.RowRange(at, at+rows))
+		}
 		gain, t.path = gain+sofar, append(t.path, k)
 		if gain > t.best[size] {
 			t.best[size], t.sets[size] = gain, slices.Clone(t.path)
@@ -109,9 +116,38 @@ func (t *Table) extend(cov, targets dense.Matrix, from int, sofar float64) {
 	}
 }
 
+// leaf is condition for a block that nothing follows. Most sets end here, so it allocates nothing.
+func (t *Table) leaf(cov, targets dense.Matrix) (gain float64) {
+	n := cov.Rows
+	t.space = slices.Grow(t.space[:0], n*(n+targets.Cols))[:n*(n+targets.Cols)]
+	rows := dense.Of(n, n+targets.Cols, t.space)
+	rows.ColRange(0, n).CopyFrom(cov)
+	rows.ColRange(n, rows.Cols).CopyFrom(targets)
+	for range n {
+		p := 0
+		for i := range n {
+			if rows.At(i, i) > rows.At(p, p) {
+				p = i
+			}
+		}
+		pivot, line := rows.At(p, p), rows.Row(p)
+		if !(pivot > rankTolerance) {
+			break
+		}
+		gain += dense.Dot(line[n:], line[n:]) / pivot / 2
+		for i := range n {
+			if i != p && rows.At(i, i) > 0 {
+				dense.Axpy(-rows.At(i, p)/pivot, line, rows.Row(i))
+			}
+		}
+		line[p] = 0
+	}
+	return gain
+}
+
 // Combine shares count picks among independent regressions. It bounds the total gain, and the
-// total with each block, and returns the best choice among the sets that were tried.
-func Combine(tables []*Table, count int) (gain float64, with [][]float64, choice [][]int) {
+// total with each block.
+func Combine(tables []*Table, count int) (gain float64, with [][]float64) {
 	// before[i] and after[i] hold the best totals, by number of picks, of the tables before i and from i on.
 	before, after := make([][]float64, len(tables)+1), make([][]float64, len(tables)+1)
 	before[0], after[len(tables)] = make([]float64, count+1), make([]float64, count+1)
@@ -129,7 +165,7 @@ func Combine(tables []*Table, count int) (gain float64, with [][]float64, choice
 			}
 		}
 	}
-	return after[0][count], with, bestTried(tables, count)
+	return after[0][count], with
 }
 
 // convolve returns the best sums a[i] + b[j] with i + j at most each index of a.
@@ -143,12 +179,13 @@ func convolve(a, b []float64) []float64 {
 	return sums
 }
 
-func bestTried(tables []*Table, count int) [][]int {
+// BestTried is the best way to share count picks among the sets that were tried.
+func BestTried(tables []*Table, count int) (gain float64, choice [][]int) {
 	totals := [][]float64{make([]float64, count+1)}
 	for i, t := range tables {
 		totals = append(totals, convolve(totals[i], t.best[:t.depth+1]))
 	}
-	choice := make([][]int, len(tables))
+	gain, choice = totals[len(tables)][count], make([][]int, len(tables))
 	for i, t := range slices.Backward(tables) {
 		size := 0
 		for totals[i][count-size]+t.best[size] < totals[i+1][count] {
@@ -156,5 +193,5 @@ func bestTried(tables []*Table, count int) [][]int {
 		}
 		choice[i], count = t.sets[size], count-size
 	}
-	return choice
+	return gain, choice
 }

@@ -22,9 +22,12 @@ func (b *border) factorAndBound() error {
 	if b.start[len(b.parts)] > b.limits.eagerColumns {
 		floor = b.certifyFloor(l)
 	}
-	var err error
-	if b.solveBase, err = b.factorInto(l); err != nil || floor == 0 {
-		return err
+	if !b.factorInto(l, 0) {
+		return errIllConditioned
+	}
+	b.solveBase = func(x dense.Matrix) { l.Solve(b.threads, x) }
+	if floor == 0 {
+		return nil
 	}
 	b.boundEach(func(i int) func(dense.Matrix, dense.Matrix) {
 		squares := make([]dense.Matrix, len(b.neighbours[i]))
@@ -41,7 +44,7 @@ func (b *border) certifyFloor(l dense.Panels) float64 {
 	}
 	guess := estimateSmallest(b.multiplier(), b.unknowns())
 	for _, share := range []float64{0.93, 0.5, 0.1} {
-		if b.assemble(l, share*guess); guess > 0 && l.Cholesky(b.threads) {
+		if guess > 0 && b.factorInto(l, share*guess) {
 			return share * guess
 		}
 	}

@@ -25,12 +25,12 @@ type Chains struct {
 	threads int
 	chains  []chain
 
-	pool  []model.Reading // all that anyone may hold
-	place map[model.Reading]int
-	cov   dense.Matrix // of the pool
-	cross dense.Matrix // of the scaled Q x with the pool
-	p     dense.Matrix // scaled
-	floor float64      // of M's eigenvalues; zero if none is known
+	pool     []model.Reading // all that anyone may hold
+	place    map[model.Reading]int
+	cov      dense.Matrix // of the pool
+	cross    dense.Matrix // of the scaled Q x with the pool
+	p        dense.Matrix // scaled
+	pInverse dense.Matrix
 
 	base *chainState // nothing bought
 }
@@ -92,7 +92,6 @@ func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
 	if err := s.scaleCosts(); err != nil {
 		return nil, err
 	}
-	s.floor = provenFloor(s.threads, s.p)
 	s.base, err = s.solve(ctx, nil, nil, math.Inf(1))
 	return s, err
 }
@@ -150,26 +149,15 @@ func (s *Chains) scaleCosts() error {
 		dense.SolveRight(s.threads, true, c.scaling, s.p.ColRange(c.first, c.first+c.count))
 	}
 	s.p.MirrorLower()
+	l := s.p.Clone()
+	if !dense.Cholesky(s.threads, l) {
+		return errIllConditioned
+	}
+	s.pInverse = dense.Identity(n)
+	dense.SolveLeft(s.threads, false, l, s.pInverse)
+	dense.SolveLeft(s.threads, true, l, s.pInverse)
+	s.pInverse.MirrorLower()
 	return nil
-}
-
-// provenFloor returns a number that a factorisation shows to be below the eigenvalues of p, or else zero.
-func provenFloor(threads int, p dense.Matrix) float64 {
-	n := p.Rows
-	if n == 0 {
-		return 0
-	}
-	guess := estimateSmallest(func(v, out []float64) { dense.Gemm(1, false, false, 1, dense.Of(1, n, v), p, 0, dense.Of(1, n, out)) }, n)
-	for floor := 0.9 * guess; floor > 1e-10; floor /= 2 {
-		shifted := p.Clone()
-		for i := range n {
-			shifted.Add(i, i, -floor)
-		}
-		if dense.Cholesky(threads, shifted) {
-			return 0.99 * floor
-		}
-	}
-	return 0
 }
 
 func (s *Chains) at(ctx context.Context, set []int) (*chainState, error) {

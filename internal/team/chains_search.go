@@ -29,8 +29,8 @@ func (n *chainNeighbourhood) Cost() float64 { return n.st.cost }
 // Floors bounds each gain by the first residual. That is loose, but it puts the likely winners first,
 // so that the cutoff is tight for the rest.
 func (n *chainNeighbourhood) Floors(ctx context.Context, candidates []int) ([]float64, error) {
-	floors := slices.Repeat([]float64{math.Inf(-1)}, len(candidates))
-	for k := 0; k < len(candidates) && n.floor > 0; k++ {
+	floors := make([]float64, len(candidates))
+	for k := range candidates {
 		st, err := n.solve(ctx, n.st, slices.Concat(n.set, candidates[k:k+1]), math.Inf(-1))
 		if err != nil {
 			return nil, err

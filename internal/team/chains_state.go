@@ -13,6 +13,9 @@ import (
 
 var errOverflow = refusal.Newf("the cost or a reading's variance overflows double precision; rescale the problem")
 
+// chainTolerance may be looser than costTolerance, because the square of this residual bounds a cost's error outright.
+const chainTolerance = 5e-8
+
 // whitening is one chain's readings without repeats, in order of arrival.
 type whitening struct {
 	kept []int        // places in the pool
@@ -43,7 +46,7 @@ func (s *Chains) solve(ctx context.Context, parent *chainState, set []int, cutof
 		return nil, err
 	}
 	st := s.start(parent, s.model.Holdings(set))
-	return st, st.converge(ctx, costTolerance, cutoff)
+	return st, st.converge(ctx, chainTolerance, cutoff)
 }
 
 // start sets up the system, with the parent's strategies as a first guess. The readings hold the parent's.
@@ -140,21 +143,26 @@ func (st *chainState) pooled() dense.Matrix {
 	return pooled
 }
 
-// multiplier returns a function that sets out = M v, the staircase of P K Σ. It owns its workspace.
-func (st *chainState) multiplier() func(v, out []float64) {
+// multiplier returns a function that sets out to the staircase of p K Σ, for the gains K in v. It owns its workspace.
+func (st *chainState) multiplier(p dense.Matrix) func(v, out []float64) {
 	n, pool := st.p.Rows, len(st.pool)
 	gains, coupled, image := dense.New(n, pool), dense.New(n, pool), dense.New(n, pool)
 	return func(v, out []float64) {
 		copy(out, v)
 		parallel.For(st.threads, len(st.chains), func(k int) { st.spread(k, st.block(out, k), st.chains[k].rows(gains)) })
-		dense.Gemm(st.threads, false, false, 1, st.p, gains, 0, coupled)
+		dense.Gemm(st.threads, false, false, 1, p, gains, 0, coupled)
 		dense.Gemm(st.threads, false, false, 1, coupled, st.cov, 0, image)
 		parallel.For(st.threads, len(st.chains), func(k int) { st.project(k, st.chains[k].rows(image), st.block(out, k)) })
 	}
 }
 
+// converge preconditions M, which is P confined to the staircases, by P⁻¹ confined likewise. That is
+// never below M⁻¹, so the floor is 1, and it is close to M⁻¹ where the chains know much the same.
 func (st *chainState) converge(ctx context.Context, tolerance, cutoff float64) error {
-	iteration := conjugateGradients{multiply: st.multiplier(), b: st.b, tolerance: tolerance, limit: 20_000, floor: st.floor, cutoff: cutoff - st.constant}
+	iteration := conjugateGradients{
+		multiply: st.multiplier(st.p), precondition: st.multiplier(st.pInverse), b: st.b,
+		tolerance: tolerance, limit: 20_000, floor: 0.99, cutoff: cutoff - st.constant,
+	}
 	value, _, settled, err := iteration.run(ctx, st.gains)
 	switch st.cost = st.constant + value; {
 	case err != nil:

@@ -117,50 +117,89 @@ func (n *decoupledNode) Child(ctx context.Context, candidate int, _ []int) (sear
 	return &decoupledNode{state: st, split: n.split, set: set, anchor: n.anchor, effort: n.Effort(len(set))}, err
 }
 
+// Relax improves a over a few passes: each moves it towards the strategy of the set that the last pass favoured.
 func (n *decoupledNode) Relax(ctx context.Context, free []int, room search.Room, cutoff float64) (search.Relaxation, error) {
+	const passes = 6
 	best := search.Relaxation{Bound: math.Inf(-1), With: slices.Repeat([]float64{math.Inf(-1)}, len(free)), Weights: make([]float64, len(free))}
-	anchor := slices.DeleteFunc(slices.Clone(n.anchor), func(e int) bool { return !slices.Contains(free, e) })
-	const passes = 4
-	for pass, budget := 1, quickPass; best.Bound < cutoff; pass++ {
-		outlook, err := n.pass(ctx, anchor, free, room.Count, budget)
+	keep := func(o outlook) {
+		best.Bound = max(best.Bound, o.bound)
+		for k, bound := range o.with {
+			best.With[k] = max(best.With[k], bound)
+		}
+	}
+	coupled := n.coupled()
+	a, choice := blend{state: n.state}, slices.DeleteFunc(slices.Clone(n.anchor), func(e int) bool { return !slices.Contains(free, e) })
+	var chosen *state
+	tightest := outlook{tried: math.Inf(-1)}
+	for pass := 1; pass <= passes && best.Bound < cutoff; pass++ {
+		var err error
+		if coupled && len(choice) > 0 {
+			if a, err = n.mix(ctx, a, choice); err != nil {
+				return best, err
+			}
+		}
+		o, err := n.pass(ctx, a.state, free, room.Count, quickPass)
 		if err != nil {
 			return best, err
 		}
-		best.Bound, best.Priority = max(best.Bound, outlook.bound), outlook.priority
+		if keep(o); o.tried > tightest.tried {
+			tightest, chosen = o, a.state
+		}
 		for k, e := range free {
-			best.With[k] = max(best.With[k], outlook.with[k])
-			if best.Weights[k] *= float64(pass-1) / float64(pass); slices.Contains(outlook.choice, e) {
+			if best.Weights[k] *= float64(pass-1) / float64(pass); slices.Contains(o.choice, e) {
 				best.Weights[k] += 1 / float64(pass)
 			}
 		}
-		settled := slices.Equal(anchor, outlook.choice) || pass >= passes || !slices.ContainsFunc(n.split, func(d dense.Matrix) bool { return d.Rows > 0 })
-		if anchor = outlook.choice; budget == fullPass || settled && outlook.complete {
+		if !coupled || a.count == 1 && slices.Equal(choice, o.choice) {
 			break
 		}
-		if settled {
-			budget = fullPass
-		}
+		choice = o.choice
 	}
-	best.Effort, n.effort, n.anchor = n.effort, 0, anchor
+	if !tightest.complete && best.Bound < cutoff && chosen != nil {
+		o, err := n.pass(ctx, chosen, free, room.Count, fullPass)
+		if err != nil {
+			return best, err
+		}
+		keep(o)
+		tightest = o
+	}
+	best.Priority, best.Effort, n.effort, n.anchor = tightest.priority, n.effort, 0, tightest.choice
 	return best, nil
+}
+
+// blend is the mean of the optimal strategies of count sets, as gains on the readings of their union.
+type blend struct {
+	*state
+	union []int
+	count int
+}
+
+func (n *decoupledNode) mix(ctx context.Context, old blend, choice []int) (blend, error) {
+	st, err := n.solve(ctx, n.state, n.model.Holdings(slices.Concat(n.set, choice)), math.Inf(1))
+	n.effort += n.Effort(len(n.set) + len(choice))
+	if err != nil || old.count == 0 {
+		return blend{st, choice, 1}, err
+	}
+	mixed := blend{union: model.Distinct(slices.Concat(old.union, choice)), count: old.count + 1}
+	sys, err := n.build(old.system, n.model.Holdings(slices.Concat(n.set, mixed.union)))
+	if err != nil {
+		return mixed, err
+	}
+	mixed.state = &state{system: sys, gains: make([]float64, sys.unknowns())}
+	mixed.inherit(old.state, float64(old.count)/float64(mixed.count))
+	mixed.inherit(st, 1/float64(mixed.count))
+	return mixed, nil
 }
 
 // outlook is the result of one pass.
 type outlook struct {
-	bound          float64
+	bound, tried   float64 // for all sets, and for those tried
 	with, priority []float64
 	choice         []int // the best set among those tried
 	complete       bool  // every subset was tried
 }
 
-func (n *decoupledNode) pass(ctx context.Context, anchor, free []int, count int, budget float64) (o outlook, err error) {
-	a := n.state
-	if len(anchor) > 0 {
-		if a, err = n.solve(ctx, n.state, n.model.Holdings(slices.Concat(n.set, anchor)), math.Inf(1)); err != nil {
-			return o, err
-		}
-		n.effort += n.Effort(len(n.set) + len(anchor))
-	}
+func (n *decoupledNode) pass(ctx context.Context, a *state, free []int, count int, budget float64) (o outlook, err error) {
 	ground := n.constant - n.anchorEnergy(a)/2
 	owned, lists, gifts := n.sortOffers(free)
 	tables := make([]*subset.Table, len(n.agents))
@@ -178,7 +217,9 @@ func (n *decoupledNode) pass(ctx context.Context, anchor, free []int, count int,
 			return o, err
 		}
 	}
-	gain, with, choice := subset.Combine(tables, count)
+	gain, with := subset.Combine(tables, count)
+	tried, choice := subset.BestTried(tables, count)
+	o.tried = ground - tried
 	o.bound, o.with, o.priority = ground-gain, slices.Repeat([]float64{ground - gain}, len(free)), make([]float64, len(free))
 	for i, positions := range owned {
 		for k, at := range positions {

@@ -2,6 +2,7 @@ package team
 
 import (
 	"context"
+	"slices"
 
 	"github.com/infostruct/infostruct/internal/model"
 	"github.com/infostruct/infostruct/internal/search"
@@ -74,10 +75,10 @@ func (s *Solver) newWhole() (*subset.Whole, error) {
 	return subset.NewWhole(b, b.cost), nil
 }
 
-// Root implements search.Brancher. The perspective relaxation suits candidates that add few
-// unknowns each, and the decoupled bound the rest.
+// Root implements search.Brancher. The perspective relaxation suits coupled agents whose candidates
+// are single readings, and the decoupled bound the rest.
 func (f Function) Root(context.Context) (search.Node, error) {
-	narrow := f.columns <= f.limits.narrowColumns || f.typicalBlock <= 4 && f.columns <= f.limits.wholeColumns
+	narrow := f.columns <= f.limits.narrowColumns || f.columns <= f.limits.wholeColumns && (f.typicalBlock == 1 || f.coupled()) && f.mostlyScalar()
 	if !narrow && f.model.Pick.Rows <= f.limits.decoupledRows && f.model.Decisions <= f.limits.decoupledRows/2 && len(f.agents) <= 100 {
 		// A P too ill-conditioned to split may still do for the other bound.
 		if split, err := f.decoupling(); err == nil {
@@ -89,6 +90,20 @@ func (f Function) Root(context.Context) (search.Node, error) {
 		return nil, err
 	}
 	return whole.Root(), nil
+}
+
+func (c *costs) coupled() bool {
+	return slices.ContainsFunc(c.neighbours, func(neighbours []int) bool { return len(neighbours) > 0 })
+}
+
+func (s *Solver) mostlyScalar() bool {
+	scalar := 0
+	for e, c := range s.model.Candidates {
+		if len(c.Deliveries) > 0 && s.columnsOf(e) <= max(4, s.agents[c.Deliveries[0].Agent].Decisions) {
+			scalar++
+		}
+	}
+	return 2*scalar > len(s.model.Candidates)
 }
 
 // SubmodularityRatio bounds that ratio from below over some candidates. It reports false where the problem is too large.

@@ -16,6 +16,8 @@ type conjugateGradients struct {
 	limit     int     // of iterations
 	// With floor, a positive lower bound on M's eigenvalues, it stops once the minimum is sure to exceed cutoff.
 	floor, cutoff float64
+	// precondition, if set, multiplies by a definite B. The floor is then that of B M, and the squared residual r'Br.
+	precondition func(v, out []float64)
 }
 
 // run improves k in place. It returns the value there and the squared residual, or,
@@ -26,8 +28,15 @@ func (cg conjugateGradients) run(ctx context.Context, k []float64) (value, squar
 	for i := range residual {
 		residual[i] = -cg.b[i] - image[i]
 	}
-	copy(direction, residual)
-	squared = dense.Dot(residual, residual)
+	descent := func() []float64 {
+		if cg.precondition == nil {
+			return residual
+		}
+		cg.precondition(residual, image)
+		return image
+	}
+	copy(direction, descent())
+	squared = dense.Dot(residual, direction)
 	target := cg.tolerance * cg.tolerance * dense.Dot(cg.b, cg.b)
 	radau := 1 / cg.floor // radau·‖r‖² bounds the error's energy (Gauss–Radau quadrature)
 	for iteration := 0; ; iteration++ {
@@ -49,9 +58,10 @@ func (cg conjugateGradients) run(ctx context.Context, k []float64) (value, squar
 		step := squared / curvature
 		dense.Axpy(step, direction, k)
 		dense.Axpy(-step, image, residual)
-		next := dense.Dot(residual, residual)
+		downhill := descent()
+		next := dense.Dot(residual, downhill)
 		ratio := next / squared
-		for i, r := range residual {
+		for i, r := range downhill {
 			direction[i] = r + ratio*direction[i]
 		}
 		if radau = (radau - step) / (cg.floor*(radau-step) + ratio); !(radau > 0) || radau > 1/cg.floor {

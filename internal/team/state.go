@@ -44,7 +44,7 @@ func (s *Solver) solve(ctx context.Context, parent *state, readings [][]model.Re
 		return st, st.solveDirectly()
 	}
 	if parent != nil {
-		st.inherit(parent)
+		st.inherit(parent, 1)
 	}
 	return st, st.converge(ctx, costTolerance, cutoff)
 }
@@ -58,17 +58,17 @@ func (st *state) polished(ctx context.Context) (*state, error) {
 	return better, better.converge(ctx, strategyTolerance, math.Inf(1))
 }
 
-// inherit projects the parent's strategies on the new readings.
-func (st *state) inherit(parent *state) {
-	for i := range st.agents {
-		old, gain := parent.block(parent.gains, i), st.block(st.gains, i)
-		if !st.changed[i] {
-			gain.CopyFrom(old)
+// inherit adds weight times another state's strategies, projected on this one's readings.
+func (st *state) inherit(from *state, weight float64) {
+	for i, a := range st.agents {
+		old, gain := from.block(from.gains, i), st.block(st.gains, i)
+		if a.Decisions == 0 || slices.Equal(from.readings[i], st.readings[i]) {
+			dense.Axpy(weight, old.Data, gain.Data)
 			continue
 		}
-		cov := st.againstBases(st.joint, parent.bases[i].Readings, []int{i})
-		dense.SolveLeft(1, false, parent.bases[i].L, cov)
-		dense.Gemm(1, false, false, 1, old, cov, 0, gain)
+		cov := st.againstBases(st.joint, from.bases[i].Readings, []int{i})
+		dense.SolveLeft(1, false, from.bases[i].L, cov)
+		dense.Gemm(1, false, false, weight, old, cov, 1, gain)
 	}
 }
 
@@ -103,14 +103,24 @@ func (st *state) converge(ctx context.Context, tolerance, cutoff float64) error 
 }
 
 func (st *state) solveDirectly() error {
-	solve, err := st.factor()
-	if err != nil {
-		return err
-	}
 	for i, v := range st.b {
 		st.gains[i] = -v
 	}
-	solve(dense.Of(len(st.gains), 1, st.gains))
+	gains := dense.Of(len(st.gains), 1, st.gains)
+	if st.isSparse() {
+		factor, err := sparse.Cholesky(st.sparseMatrix(), nil)
+		if err != nil {
+			return factorError(err)
+		}
+		factor.Solve(gains)
+	} else {
+		l := dense.NewPanels(st.unknowns())
+		defer l.Release()
+		if !st.factorInto(l, 0) {
+			return errIllConditioned
+		}
+		l.Solve(1, gains)
+	}
 	st.cost, st.residual = st.constant+dense.Dot(st.b, st.gains)/2, 0
 	return st.checkFinite()
 }
@@ -122,22 +132,8 @@ func (st *state) checkFinite() error {
 	return nil
 }
 
-// factor returns a function that overwrites its argument with M⁻¹ times it.
-func (sys *system) factor() (func(dense.Matrix), error) {
-	if sys.isSparse() {
-		factor, err := sparse.Cholesky(sys.sparseMatrix(), nil)
-		if err != nil {
-			return nil, factorError(err)
-		}
-		return factor.Solve, nil
-	}
-	return sys.factorInto(dense.NewPanels(sys.unknowns()))
-}
-
-func (sys *system) factorInto(l dense.Panels) (func(dense.Matrix), error) {
-	sys.assemble(l, 0)
-	if !l.Cholesky(sys.threads) {
-		return nil, errIllConditioned
-	}
-	return func(b dense.Matrix) { l.Solve(sys.threads, b) }, nil
+// factorInto reports whether M − shift·I has a Cholesky factor, and leaves it in l.
+func (sys *system) factorInto(l dense.Panels, shift float64) bool {
+	sys.assemble(l, shift)
+	return l.Cholesky(sys.threads)
 }
