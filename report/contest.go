@@ -52,6 +52,10 @@ func Contest(ctx context.Context, w io.Writer, source Source, r *infostruct.Cont
 
 func playText(r *infostruct.ContestResult) string {
 	e := r.Equilibria[0]
+	if first, second := len(e.Play[r.Teams[0]]), len(e.Play[r.Teams[1]]); first > 1 && second > 1 {
+		return fmt.Sprintf("Both teams choose at random, %s among %d sets and %s among %d: the expected cost of %[1]s is %[5]s.",
+			r.Teams[0], first, r.Teams[1], second, render.Number(e.Costs[r.Teams[0]]))
+	}
 	does := func(team string) string {
 		if play := e.Play[team]; len(play) != 1 {
 			return fmt.Sprintf("%s draws one of %d sets at random", team, len(play))
@@ -141,9 +145,7 @@ func payoffSection(r *infostruct.ContestResult) section {
 func tabled(sets [][]string, play []infostruct.Play, most int) (kept []int, played []bool) {
 	spare := most - len(play)
 	for i, names := range sets {
-		played = append(played, slices.ContainsFunc(play, func(p infostruct.Play) bool {
-			return len(p.Selected) == len(names) && len(render.Except(names, p.Selected)) == 0
-		}))
+		played = append(played, slices.ContainsFunc(play, func(p infostruct.Play) bool { return sameSet(p.Selected, names) }))
 		if !played[i] {
 			spare--
 		}
@@ -153,6 +155,8 @@ func tabled(sets [][]string, play []infostruct.Play, most int) (kept []int, play
 	}
 	return kept, played
 }
+
+func sameSet(a, b []string) bool { return len(a) == len(b) && len(render.Except(a, b)) == 0 }
 
 func leadSection(r *infostruct.ContestResult) section {
 	follower := render.Follower(r)
@@ -170,6 +174,9 @@ func leadSection(r *infostruct.ContestResult) section {
 	}
 	text := fmt.Sprintf("The naive design is chosen as if %s would do nothing. After the best reply to each, it costs %s %s more than the resilient one.",
 		follower, r.Leader, render.Number(r.Naive.Costs[r.Leader]-r.Costs[r.Leader]))
+	if sameSet(r.Selected[r.Leader], r.Naive.Selected[r.Leader]) {
+		text = fmt.Sprintf("The naive design is chosen as if %s would do nothing. Here it is also the resilient one.", follower)
+	}
 	return section{"lead", "Resilient against naive", []block{{Text: text, Table: t}, {Chart: newChart("designs", bars.draw)}}}
 }
 

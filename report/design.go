@@ -15,6 +15,9 @@ import (
 // Design writes the page of a design. It is fullest if the Settings had Worth, Everything and Top.
 func Design(_ context.Context, w io.Writer, source Source, r *infostruct.Result) error {
 	p := page{Source: source, Kind: "Design", Headline: decision(r), Verdict: render.Verdict(r), Proven: r.Optimal, Figures: designFigures(r)}
+	if !r.Optimal && r.Bound != nil {
+		p.Verdict = "This is not proven optimal. " + p.Verdict
+	}
 	p.Sections = []section{
 		networkSection(source, designMarks(r)),
 		picksSection(r),
@@ -70,7 +73,7 @@ func designFigures(r *infostruct.Result) []figure {
 	}
 	figures = append(figures, after)
 	if r.Bound != nil && !r.Optimal {
-		figures = append(figures, figure{"bound", "Bound", render.Number(*r.Bound), "no allowed set costs less"})
+		figures = append(figures, figure{"bound", "Bound", render.Number(*r.Bound), "for any allowed set"})
 	}
 	return append(figures, floorFigure(r)...)
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"html/template"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -85,6 +86,9 @@ func (c lineChart) axes(width float64) (x, y axis) {
 	for _, l := range c.Levels {
 		ys = append(ys, l.Y)
 	}
+	if len(c.Levels) > 0 && slices.Min(ys) != 0 {
+		ys = append(ys, slices.Min(ys)-1e-6*(slices.Max(ys)-slices.Min(ys))) // so that no level hides in the x axis
+	}
 	leastStep := 0.0
 	if c.WholeX {
 		leastStep = 1
@@ -152,9 +156,12 @@ func (s series) draw(d *drawing, x, y axis) {
 			d.addf(`<circle cx="%.1f" cy="%.1f" r="%.1f" fill="%s" stroke="#fff" stroke-opacity="0" stroke-width="14" data-tip="%s"/>`, x.at(p.X), y.at(p.Y), radius, s.Colour, p.Tip)
 		}
 		label := shorten(p.Label, 160)
-		left := min(x.at(p.X)+3, x.to+14-textWidth(label))
-		if label != "" && left > free {
-			d.text(left, y.at(p.Y)-11, "start", ink, label)
+		at, anchor, left := x.at(p.X)+3, "start", x.at(p.X)+3
+		if edge := x.to + 14; left+textWidth(label) > edge {
+			at, anchor, left = edge, "end", edge-textWidth(label)
+		}
+		if label != "" && left > free+6 {
+			d.text(at, y.at(p.Y)-11, anchor, ink, label)
 			free = left + textWidth(label)
 		}
 	}

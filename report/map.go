@@ -17,6 +17,7 @@ import (
 type mapView struct {
 	Picture template.HTML
 	Areas   []areaKey
+	Links   bool
 	Attacks bool
 	Hover   hoverData
 }
@@ -60,8 +61,12 @@ func networkSection(source Source, marks []mark) section {
 	a.place()
 	a.colourAreas()
 	a.drawNetwork()
+	if len(a.Nodes) <= namedNodes {
+		a.numberNodes()
+	}
 	missing := a.drawMarks(marks)
 	view := &mapView{Picture: a.finish(wide, a.height, "Map of the network, with the picks"), Hover: a.hover()}
+	view.Links = slices.ContainsFunc(marks, func(m mark) bool { return a.Links[m.Candidate] != network.Link{} })
 	view.Attacks = slices.ContainsFunc(marks, func(m mark) bool { return m.Attack })
 	for k := 0; k < len(a.areas) && len(a.areas) <= keyedAreas; k++ {
 		view.Areas = append(view.Areas, areaKey{a.areas[k], a.colours[k]})
@@ -124,11 +129,16 @@ func (a *atlas) place() {
 	if math.IsInf(scale, 1) {
 		scale = 1
 	}
-	a.height = math.Round(max(260, imag(size)*scale+2*mapMargin))
-	for i, p := range a.points {
-		a.points[i] = (p-(bounds.low+bounds.high)/2)*complex(scale, 0) + complex(wide/2, a.height/2)
+	across, down := scale, scale
+	if !a.HasCoordinates { // a diagram may be stretched to use the room
+		across, down = min(1.5*scale, (wide-2*mapMargin)/real(size)), min(1.5*scale, (mapHeight-2*mapMargin)/imag(size))
 	}
-	a.spacing = min(70, math.Sqrt(max(real(size)*imag(size)*scale*scale, 200*200)/float64(len(a.points))))
+	a.height = math.Round(max(260, imag(size)*down+2*mapMargin))
+	for i, p := range a.points {
+		p -= (bounds.low + bounds.high) / 2
+		a.points[i] = complex(real(p)*across+wide/2, imag(p)*down+a.height/2)
+	}
+	a.spacing = min(70, math.Sqrt(max(real(size)*across*imag(size)*down, 200*200)/float64(len(a.points))))
 }
 
 // colourAreas gives each area the least used colour among those that its neighbours have least.
@@ -180,12 +190,34 @@ func (a *atlas) drawNetwork() {
 		a.addf(`<path class="nodes" stroke="%s" stroke-width="%.1f"`+fixedStroke+` d="%s"/>`, colour, dot, dots[k])
 	}
 	a.addf(`</g>`)
-	for i := 0; i < len(a.Nodes) && len(a.Nodes) <= namedNodes; i++ {
+}
+
+// numberNodes puts each node's number in the widest gap between its edges.
+func (a *atlas) numberNodes() {
+	angles := make([][]float64, len(a.Nodes))
+	for _, e := range a.Edges {
+		step := a.points[e.To] - a.points[e.From]
+		angles[e.From], angles[e.To] = append(angles[e.From], cmplx.Phase(step)), append(angles[e.To], cmplx.Phase(-step))
+	}
+	for i, list := range angles {
+		slices.Sort(list)
+		angle, widest := math.Pi/2, 0.0
+		for k, from := range list {
+			to := list[0] + 2*math.Pi
+			if k+1 < len(list) {
+				to = list[k+1]
+			}
+			if to-from > widest {
+				angle, widest = (from+to)/2, to-from
+			}
+		}
 		label := strconv.Itoa(a.Nodes[i].ID)
+		width := 0.85 * textWidth(label)
+		offset := complex((9+width/2)*math.Cos(angle), 14*math.Sin(angle))
 		a.pin(a.points[i], "", func() {
-			a.addf(`<text class="detail" y="17" text-anchor="middle" font-size="10.5" fill="%s">%s</text>`, grey, label)
+			a.addf(`<text class="detail" x="%.1f" y="%.1f" text-anchor="middle" font-size="10.5" fill="%s">%s</text>`, real(offset), imag(offset)+4, grey, label)
 		})
-		a.taken = append(a.taken, around(a.points[i]+7i, complex(textWidth(label), 24)))
+		a.taken = append(a.taken, around(a.points[i], 10+10i), around(a.points[i]+offset, complex(width, 12)))
 	}
 }
 
@@ -203,19 +235,3 @@ func (a *atlas) hover() hoverData {
 	}
 	return data
 }
-
-// box is a rectangle between two corners.
-type box struct{ low, high complex128 }
-
-func around(centre, size complex128) box { return box{centre - size/2, centre + size/2} }
-
-func (b box) including(p complex128) box {
-	return box{complex(min(real(b.low), real(p)), min(imag(b.low), imag(p))), complex(max(real(b.high), real(p)), max(imag(b.high), imag(p)))}
-}
-
-func (b box) overlap(c box) float64 {
-	return max(0, min(real(b.high), real(c.high))-max(real(b.low), real(c.low))) * max(0, min(imag(b.high), imag(c.high))-max(imag(b.low), imag(c.low)))
-}
-
-// direction is the unit step from p towards q.
-func direction(p, q complex128) complex128 { return cmplx.Rect(1, cmplx.Phase(q-p)) }

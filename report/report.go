@@ -11,6 +11,7 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
+	"regexp"
 	"slices"
 
 	"github.com/infostruct/infostruct"
@@ -66,8 +67,13 @@ var (
 	//go:embed assets/page.js
 	script string
 
-	pageTemplate = template.Must(template.New("page").Parse(pageText))
+	pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"words": unbroken}).Parse(pageText))
 )
+
+// unbroken splits a headline into what should stay on one line, such as "pmu-41" and "13 %".
+func unbroken(text string) []string { return headlineWord.FindAllString(text, -1) }
+
+var headlineWord = regexp.MustCompile(`[^ ]+( %[^ ]*)?`)
 
 // write closes the page with its assumptions and origin.
 func (p page) write(w io.Writer, warnings []string) error {

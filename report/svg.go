@@ -50,7 +50,7 @@ func (d *drawing) finish(width, height float64, label string) template.HTML {
 }
 
 // textWidth is a little more than text takes in a drawing's type.
-func textWidth(text string) float64 { return 7.2 * float64(utf8.RuneCountInString(text)) }
+func textWidth(text string) float64 { return 7.6 * float64(utf8.RuneCountInString(text)) }
 
 // shorten cuts text to fit a width.
 func shorten(text string, width float64) string {

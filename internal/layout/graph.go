@@ -17,7 +17,7 @@ type graph [][]term
 
 func newGraph(group []int, edges [][2]int) graph {
 	g := make(graph, len(group))
-	border := 1.5 + 0.2*math.Sqrt(float64(len(group))/float64(slices.Max(group)+1))
+	border := min(2.5, 1.3+0.15*math.Sqrt(float64(len(group))/float64(slices.Max(group)+1)))
 	root := make([]int, len(group))
 	for i := range root {
 		root[i] = i
