@@ -23,7 +23,7 @@ func Redact(address string) string {
 }
 
 // checkURL refuses what the client would misread, since it would then take part of a password
-// for a host, dial it, and name it in an error.
+// for a host, dial it, and name it in an error. Its own error does not quote the URL, for the same reason.
 func checkURL(list string) error {
 	for i, address := range strings.Split(list, ",") {
 		if address = strings.TrimSpace(address); !strings.Contains(address, "://") && (i == 0 || !strings.Contains(list, "@")) {
@@ -32,7 +32,7 @@ func checkURL(list string) error {
 		u, err := url.Parse(address)
 		if err != nil || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) || u.Hostname() == "" ||
 			strings.Contains(u.Path, "@") || strings.ContainsAny(address, "?#") {
-			return inputErrorf("the server's URL %q is not of the form nats://HOST:PORT; in a password, write , / ? # %% as %%2C %%2F %%3F %%23 %%25", Redact(list))
+			return inputErrorf("the server's URL is not of the form nats://HOST:PORT; in a password, write , / ? # %% as %%2C %%2F %%3F %%23 %%25")
 		}
 	}
 	return nil
