@@ -18,11 +18,18 @@ func Design(_ context.Context, w io.Writer, source Source, r *infostruct.Result)
 	if !r.Optimal && r.Bound != nil {
 		p.Verdict = "This is not proven optimal. " + p.Verdict
 	}
+	hearing, trajectories, err := dynamicSections(source.Dynamics, r.Solution)
+	if err != nil {
+		return err
+	}
+	p.Figures = append(p.Figures, referenceFigures(source.Dynamics)...)
 	p.Sections = []section{
 		networkSection(source, designMarks(r)),
 		picksSection(r),
 		costSection(r),
 		knowledgeSection(source, r.Solution),
+		hearing,
+		trajectories,
 		runnersUpSection(r),
 		teamsSection(r.Costs),
 		searchSection(r),

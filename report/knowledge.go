@@ -16,9 +16,9 @@ const (
 )
 
 // knowledgeSection sets what each agent held at the start beside what it holds in the solution.
-// A network has its map instead.
+// A network has its map instead, and a dynamic model its delays.
 func knowledgeSection(source Source, solution *infostruct.Solution) section {
-	if source.Problem == nil || source.Map != nil || solution == nil {
+	if source.Problem == nil || source.Map != nil || source.Dynamics != nil || solution == nil {
 		return section{}
 	}
 	before, jammed := heldAtStart(source.Problem), jammedSignals(source.Problem, solution.With)

@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics"
 	"github.com/infostruct/infostruct/internal/version"
 	"github.com/infostruct/infostruct/network"
 )
@@ -25,6 +26,7 @@ type Source struct {
 	Command     string // that made the page
 	Problem     *infostruct.Problem
 	Map         *network.Map
+	Dynamics    *dynamics.Model
 	Assumptions []string
 	Warnings    []string // from reading the problem; the result has its own
 }
@@ -88,7 +90,7 @@ func (p page) write(w io.Writer, warnings []string) error {
 
 func (p page) assumptions() section {
 	list := slices.Clone(p.Assumptions)
-	if p.Problem != nil {
+	if p.Problem != nil && p.Dynamics == nil {
 		list = append(list,
 			"The state is Gaussian, readings are linear in it with Gaussian noise, and costs are quadratic. Each cost shown is an expected value, in the problem's units.",
 			"Each agent acts on its own readings alone, with the strategy that is best for its team. Prices limit what is bought; they are not part of the cost.")

@@ -32,6 +32,7 @@ func Sweep(_ context.Context, w io.Writer, source Source, results []*infostruct.
 		p.Figures = append(p.Figures, figure{"baseline", "Cost before", render.Number(*best.Baseline), "with nothing added"})
 	}
 	p.Figures = append(append(p.Figures, figure{"cost", "Lowest cost", render.Number(best.Cost), "with " + render.LimitText(best.Limit)}), floorFigure(best)...)
+	p.Figures = append(p.Figures, referenceFigures(source.Dynamics)...)
 	place := networkSection(source, designMarks(best))
 	place.Title += ", with " + render.LimitText(best.Limit)
 	p.Sections = []section{sweepChart(results), sweepTable(results), place}

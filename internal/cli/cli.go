@@ -102,6 +102,11 @@ Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 		a.solveCommand(), a.designCommand(), a.sweepCommand(), a.contestCommand(), a.modularityCommand(),
 		a.studyCommand(), a.simulateCommand(), a.exportCommand(), a.exampleCommand(), a.schemaCommand(), a.workerCommand(),
 	)
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = `  source <(infostruct completion bash)
+  infostruct completion fish > ~/.config/fish/completions/infostruct.fish`
+	}
 	return root
 }
 

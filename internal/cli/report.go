@@ -35,21 +35,16 @@ func (a *app) source(name string, file *problemfile.File) report.Source {
 		source.Name = "standard input"
 	}
 	source.Problem, source.Map, source.Assumptions, source.Warnings = file.Problem, file.Map, file.Assumptions, file.Warnings
+	source.Dynamics = file.Dynamics
 	return source
 }
 
-var (
-	plainWord   = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-	credentials = regexp.MustCompile(`^(--cluster=)?(\w+://)?.*@`)
-)
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
 // commandLine quotes the arguments for a POSIX shell.
 func commandLine(args []string) string {
 	words := []string{"infostruct"}
-	for i, arg := range args {
-		if strings.HasPrefix(arg, "--cluster=") || i > 0 && args[i-1] == "--cluster" {
-			arg = withoutCredentials(arg)
-		}
+	for _, arg := range args {
 		if !plainWord.MatchString(arg) {
 			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
 		}
@@ -57,9 +52,6 @@ func commandLine(args []string) string {
 	}
 	return strings.Join(words, " ")
 }
-
-// withoutCredentials drops all before the last @ of an address, because a page is passed around.
-func withoutCredentials(arg string) string { return credentials.ReplaceAllString(arg, "$1$2") }
 
 const (
 	reportedSets = 6 // the design and its runners-up
