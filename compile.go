@@ -42,7 +42,7 @@ func compile(p *Problem, threads int) (*compiled, error) {
 		return nil, inputErrorf("", "there is no problem")
 	}
 	c := &compiled{
-		Model: &model.Model{Moments: &model.Moments{}}, problem: p, threads: parallel.Threads(threads),
+		Model: &model.Model{Moments: &model.Moments{}, Tuning: model.DefaultTuning()}, problem: p, threads: parallel.Threads(threads),
 		agentNames: names{kind: "agent"}, signalNames: names{kind: "signal"}, teamNames: names{kind: "team"}, candidateNames: names{kind: "candidate"},
 	}
 	c.Threads = c.threads

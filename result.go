@@ -118,6 +118,10 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 			r.Weights[d.Candidates[e].Name] = found.Weights[e]
 		}
 	}
+	if r.Method == Relax && found.Weights == nil && r.Stop == Finished {
+		r.Method = Swap
+		r.Warnings = append(r.Warnings, "the method swap ran in place of relax, which needs one deciding team, candidates that only add information, and a moderate size")
+	}
 	r.Warnings = append(r.Warnings, d.warnings(r, found)...)
 	return r, nil
 }

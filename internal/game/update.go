@@ -64,7 +64,7 @@ func (s *Solver) newUpdater() *updater {
 	if err != nil || base.rcond < nearlySingular {
 		return nil
 	}
-	return &updater{base: base, most: len(base.gains) / 2, transposed: s.stacked.Transposed(), atoms: map[atomKey]*atom{}, pairs: map[[2]*atom][]dense.Matrix{}}
+	return &updater{base: base, most: max(len(base.gains)/2, s.model.Tuning.UpdateUnknowns), transposed: s.stacked.Transposed(), atoms: map[atomKey]*atom{}, pairs: map[[2]*atom][]dense.Matrix{}}
 }
 
 // costs returns the varying part of each cost. It reports false where a fresh solve is quicker or safer.

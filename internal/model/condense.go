@@ -51,7 +51,7 @@ func (m *Model) splitPrivate(readings []Reading, holders []int) (kept []Reading,
 
 // rebuilt gives each agent one signal: its kept readings, then the statistic of its private rows.
 func (m *Model) rebuilt(kept [][]Reading, private [][]int) *Model {
-	c := &Model{Mean: m.Mean, Decisions: m.Decisions, Teams: m.Teams}
+	c := &Model{Mean: m.Mean, Decisions: m.Decisions, Teams: m.Teams, Tuning: m.Tuning}
 	var pick, noise []sparse.Entry
 	var copied []Reading
 	var rowOf []int

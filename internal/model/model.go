@@ -21,6 +21,7 @@ type Model struct {
 	Teams      []Team
 	Candidates []Candidate
 	Noise      *sparse.Matrix // the joint covariance of all rows' noises
+	Tuning     Tuning
 	*Moments
 }
 

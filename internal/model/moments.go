@@ -38,13 +38,10 @@ type source interface {
 	cross(cost, first, count int, rows []int) dense.Matrix
 }
 
-// tableRows is the most rows for which every covariance is worked out at the start.
-const tableRows = 2000
-
 func (m *Model) moments() source {
 	m.once.Do(func() {
 		m.source = m.direct()
-		if rows := m.Pick.Rows; rows <= tableRows && rows*m.Decisions <= 4*tableRows*tableRows {
+		if rows := m.Pick.Rows; rows <= m.Tuning.TableRows && rows*m.Decisions <= 4*m.Tuning.TableRows*m.Tuning.TableRows {
 			m.source = m.tabulateAll(m.source)
 		}
 	})
@@ -55,7 +52,7 @@ func (m *Model) direct() source {
 	if h, ok := m.Basis.(dense.Matrix); ok && m.RowsAreFeatures {
 		return newDenseRows(m.Moments, h)
 	}
-	if m.Basis == nil && m.Pick.Rows > tableRows {
+	if m.Basis == nil && m.Pick.Rows > m.Tuning.TableRows {
 		if local := m.newLocal(); local != nil {
 			return local
 		}

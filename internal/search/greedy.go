@@ -98,7 +98,7 @@ func (r *run) climb(ctx context.Context, space *Space, start []int, perPrice boo
 		if err != nil || best == nil {
 			return steps, err
 		}
-		if gains := best.floor < around.Cost()-r.best.resolution; !gains && space.Allows(set) {
+		if gains := best.floor < around.Cost()-r.best.rounding(around.Cost()); !gains && space.Allows(set) {
 			return steps, nil
 		} else if !gains && len(set) >= space.Min {
 			// Only a minimum calls for another pick, so let the pick serve it.
@@ -198,7 +198,7 @@ func (c *comparison) level(i int) (cost, margin float64) {
 		return math.Inf(1), 0
 	}
 	gain := c.merit(c.leader) * c.options[i].weight
-	return c.now - gain, c.best.resolution + 1e-10*math.Abs(gain)
+	return c.now - gain, c.best.rounding(c.now) + 1e-10*math.Abs(gain)
 }
 
 func (c *comparison) findBestMerit(ctx context.Context, waiting []int) error {

@@ -20,12 +20,17 @@ type pool struct {
 	sets       []Scored
 }
 
-// tolerance is how far from cost another must be to count as different.
-func (p *pool) tolerance(cost float64) float64 {
-	if gain := math.Abs(p.baseline - cost); !math.IsInf(gain, 0) && !math.IsNaN(gain) {
-		return p.resolution + 1e-10*gain
+// rounding is the error in a cost, which grows with its distance from the baseline.
+func (p *pool) rounding(cost float64) float64 { return p.resolution + 1e-12*p.distance(cost) }
+
+// tolerance is how far from cost another set's must be to count as different.
+func (p *pool) tolerance(cost float64) float64 { return p.resolution + 1e-10*p.distance(cost) }
+
+func (p *pool) distance(cost float64) float64 {
+	if distance := math.Abs(p.baseline - cost); distance < math.Inf(1) {
+		return distance
 	}
-	return p.resolution
+	return 0
 }
 
 func (p *pool) cost() float64 {

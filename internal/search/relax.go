@@ -5,8 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"github.com/infostruct/infostruct/internal/refusal"
 )
 
 // relaxRoot raises the bound to that of the function's own relaxation, and returns its weights
@@ -51,7 +49,10 @@ func (r *run) relax(ctx context.Context) (err error) {
 		return err
 	}
 	if r.weights == nil {
-		return refusal.Newf("this problem has no convex relaxation: that needs one team, candidates that only add information, and a moderate size; use the method auto")
+		if err := r.start(ctx); err != nil {
+			return err
+		}
+		return r.swap(ctx)
 	}
 	set, order := r.space.Require, r.space.outside(r.space.Require)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(r.weights[b], r.weights[a]) })

@@ -75,7 +75,7 @@ type Result struct {
 	Bound       float64 // no allowed set costs less; -Inf if nothing is known
 	Optimal     bool
 	Ranked      bool      // no set outside Best beats one in it
-	Weights     []float64 // of the relaxation
+	Weights     []float64 // of the relaxation; nil under Relax if the function has none, and Swap ran instead
 	Stop        string
 	Evaluations int
 	Valueless   int // how often a set had no value
@@ -216,6 +216,9 @@ func (r *run) prove(ctx context.Context) error {
 		return nil
 	}
 	r.report("proof", 0)
+	if err := r.tighten(ctx); err != nil || r.settled() {
+		return err
+	}
 	return r.exact(ctx)
 }
 

@@ -19,7 +19,7 @@ func (b *border) factorAndBound() error {
 	}
 	l := dense.NewPanels(b.unknowns())
 	floor := 0.0
-	if b.start[len(b.parts)] > b.limits.eagerColumns {
+	if b.start[len(b.parts)] > b.model.Tuning.EagerColumns {
 		floor = b.certifyFloor(l)
 	}
 	if !b.factorInto(l, 0) {

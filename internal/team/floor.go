@@ -24,7 +24,7 @@ func (s *Solver) Everything(ctx context.Context, set []int, effort float64) (cos
 	if condensed == nil {
 		return 0, false, nil
 	}
-	solver, err := newSolver(ctx, condensed, s.costs, s.limits)
+	solver, err := newSolver(ctx, condensed, s.costs)
 	if err != nil {
 		return 0, false, err
 	}

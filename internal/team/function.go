@@ -2,29 +2,14 @@ package team
 
 import (
 	"context"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/infostruct/infostruct/internal/model"
 	"github.com/infostruct/infostruct/internal/search"
 	"github.com/infostruct/infostruct/internal/subset"
 )
-
-// limits decide which fast path serves a problem. Tests lower them to reach every path on small problems.
-type limits struct {
-	denseUnknowns  int // up to here a factor is quicker than iteration
-	eagerColumns   int // up to here all of G is computed at once
-	wholeColumns   int // up to here branch and bound keeps G in full
-	narrowColumns  int // up to here it uses G whatever the candidates' sizes
-	decoupledRows  int // up to here it can use the decoupled bound
-	borderUnknowns int // up to here the base system is factored densely
-	narrowBlock    int // bordering suits candidates that add at most this many unknowns
-	cachedCells    int // the most covariances that the screen keeps between steps
-}
-
-var defaultLimits = limits{
-	denseUnknowns: 400, eagerColumns: 600, wholeColumns: 1200, narrowColumns: 150, decoupledRows: 2000,
-	borderUnknowns: model.MaxDense, narrowBlock: 32, cachedCells: 40_000_000,
-}
 
 // Function is the deciding team's cost as a set function with all its fast paths.
 // The sets must hold only sensors and links.
@@ -35,8 +20,9 @@ func (Function) Direction(int) int { return -1 }
 
 // suitsBorder reports whether a solve for each of a candidate's unknowns is cheaper than iterating on the whole system.
 func (s *Solver) suitsBorder() bool {
-	canFactor := s.base.unknowns() <= s.limits.borderUnknowns || s.base.isSparse()
-	return canFactor && (s.columns <= s.limits.eagerColumns || s.typicalBlock <= s.limits.narrowBlock && s.columns*s.typicalBlock <= 4_000_000)
+	tuning := s.model.Tuning
+	canFactor := s.base.unknowns() <= tuning.BorderUnknowns || s.base.isSparse()
+	return canFactor && (s.columns <= tuning.EagerColumns || s.typicalBlock <= tuning.NarrowBlock && s.columns*s.typicalBlock <= 4_000_000)
 }
 
 // Around implements search.Screener.
@@ -60,12 +46,12 @@ func (s *Solver) newLazy() (*subset.Lazy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return subset.NewLazy(b, b.cost, b.threads, s.limits.eagerColumns), nil
+	return subset.NewLazy(b, b.cost, b.threads, s.model.Tuning.EagerColumns), nil
 }
 
 // newWhole returns nil where G is too large to hold.
 func (s *Solver) newWhole() (*subset.Whole, error) {
-	if s.columns > s.limits.wholeColumns || s.base.unknowns() > s.limits.borderUnknowns {
+	if s.columns > s.model.Tuning.WholeColumns || s.base.unknowns() > s.model.Tuning.BorderUnknowns {
 		return nil, nil
 	}
 	b, err := s.border()
@@ -75,21 +61,66 @@ func (s *Solver) newWhole() (*subset.Whole, error) {
 	return subset.NewWhole(b, b.cost), nil
 }
 
-// Root implements search.Brancher. The perspective relaxation suits coupled agents whose candidates
-// are single readings, and the decoupled bound the rest.
-func (f Function) Root(context.Context) (search.Node, error) {
-	narrow := f.columns <= f.limits.narrowColumns || f.columns <= f.limits.wholeColumns && (f.typicalBlock == 1 || f.coupled()) && f.mostlyScalar()
-	if !narrow && f.model.Pick.Rows <= f.limits.decoupledRows && f.model.Decisions <= f.limits.decoupledRows/2 && len(f.agents) <= 100 {
-		// A P too ill-conditioned to split may still do for the other bound.
-		if split, err := f.decoupling(); err == nil {
-			return &decoupledNode{state: f.base, split: split}, nil
-		}
+// rootChoice remembers which bound suits the problem.
+type rootChoice struct {
+	sync.Mutex
+	made, decoupled bool
+}
+
+// Root implements search.Brancher.
+func (f Function) Root(ctx context.Context) (node search.Node, err error) {
+	f.choice.Lock()
+	if !f.choice.made {
+		f.choice.decoupled, err = f.prefersDecoupled(ctx)
+		f.choice.made = err == nil
 	}
-	whole, err := f.whole()
+	decoupled := f.choice.decoupled
+	f.choice.Unlock()
+	if err != nil {
+		return nil, err
+	}
+	return f.root(decoupled)
+}
+
+func (s *Solver) root(decoupled bool) (search.Node, error) {
+	if decoupled {
+		split, err := s.decoupling()
+		return &decoupledNode{state: s.base, split: split}, err
+	}
+	whole, err := s.whole()
 	if whole == nil {
 		return nil, err
 	}
 	return whole.Root(), nil
+}
+
+// prefersDecoupled chooses between the two bounds. The perspective relaxation suits small problems,
+// and the decoupled bound candidates of several readings. Between those, a trial with a few picks decides.
+func (s *Solver) prefersDecoupled(ctx context.Context) (bool, error) {
+	tuning := s.model.Tuning
+	if s.columns <= tuning.NarrowColumns || s.model.Pick.Rows > tuning.DecoupledRows || s.model.Decisions > tuning.DecoupledRows/2 || len(s.agents) > 100 {
+		return false, nil
+	}
+	if _, err := s.decoupling(); err != nil {
+		return false, nil //nolint:nilerr // a P too ill-conditioned to split may still do for the other bound
+	}
+	if s.columns > tuning.WholeColumns || !s.mostlyScalar() {
+		return true, nil
+	}
+	free := model.Sequence(0, len(s.model.Candidates))
+	var bounds [2]float64
+	for i := range bounds {
+		node, err := s.root(i == 1)
+		if node == nil || err != nil {
+			return true, err
+		}
+		relaxation, err := node.Relax(ctx, free, search.Room{Count: min(5, len(free)), Budget: math.Inf(1), Thorough: true}, math.Inf(1))
+		if err != nil {
+			return false, err
+		}
+		bounds[i] = relaxation.Bound
+	}
+	return bounds[1] > bounds[0], nil
 }
 
 func (c *costs) coupled() bool {

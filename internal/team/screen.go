@@ -221,7 +221,7 @@ func (sc *screen) keepPulls() {
 			continue
 		}
 		decisions := sc.costs.agents[i].Decisions
-		if more := len(p.features) * (decisions + len(p.give)); cells+more <= sc.limits.cachedCells {
+		if more := len(p.features) * (decisions + len(p.give)); cells+more <= sc.model.Tuning.CachedCells {
 			_, all := p.batches(decisions)
 			cells, kept, p.pulls = cells+more, append(kept, i), make([]dense.Matrix, all)
 		}

@@ -25,7 +25,7 @@ type Solver struct {
 	columns      int // the unknowns that all candidates add
 	typicalBlock int // the size of the candidate that a typical one of them belongs to
 
-	limits limits
+	choice rootChoice
 	// The fast paths, each set up on first use.
 	bordering  func() bool
 	border     func() (*border, error)
@@ -55,11 +55,11 @@ func New(ctx context.Context, m *model.Model) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSolver(ctx, m, c, defaultLimits)
+	return newSolver(ctx, m, c)
 }
 
-func newSolver(ctx context.Context, m *model.Model, c *costs, limits limits) (*Solver, error) {
-	s := &Solver{costs: c, model: m, limits: limits}
+func newSolver(ctx context.Context, m *model.Model, c *costs) (*Solver, error) {
+	s := &Solver{costs: c, model: m}
 	s.bordering, s.border, s.screen = sync.OnceValue(s.suitsBorder), sync.OnceValues(s.newBorder), sync.OnceValues(s.newScreen)
 	s.lazy, s.whole, s.decoupling = sync.OnceValues(s.newLazy), sync.OnceValues(s.newWhole), sync.OnceValues(s.newDecoupling)
 	squares := 0
@@ -189,7 +189,7 @@ func (s *Solver) Resolution() float64 {
 func (s *Solver) Effort(size int) float64 {
 	n := float64(s.base.unknowns()) + float64(size*s.columns)/float64(max(1, len(s.model.Candidates)))
 	overhead := 1e5 * float64(len(s.agents))
-	if n <= float64(s.limits.denseUnknowns) {
+	if n <= float64(s.model.Tuning.DenseUnknowns) {
 		return overhead + n*n*n/3 + 50*n*n
 	}
 	return overhead + 100*s.base.productEffort()*n/float64(max(1, s.base.unknowns())) + 1e4*n

@@ -40,7 +40,7 @@ func (s *Solver) solve(ctx context.Context, parent *state, readings [][]model.Re
 		return nil, err
 	}
 	st := &state{system: sys, gains: make([]float64, sys.unknowns())}
-	if sys.unknowns() <= s.limits.denseUnknowns && sys.stored() > 0 {
+	if sys.unknowns() <= s.model.Tuning.DenseUnknowns && sys.stored() > 0 {
 		return st, st.solveDirectly()
 	}
 	if parent != nil {

@@ -222,7 +222,7 @@ func (sys *system) stored() int {
 // isSparse reports whether a sparse factor suits M.
 func (sys *system) isSparse() bool {
 	n := sys.unknowns()
-	return n > sys.limits.denseUnknowns && 20*sys.stored() < n*n && sys.stored() < maxNumbers/10
+	return n > sys.model.Tuning.DenseUnknowns && sys.model.Tuning.SparseShare*sys.stored() < n*n && sys.stored() < maxNumbers/10
 }
 
 // assemble writes the lower triangle of M − shift·I.

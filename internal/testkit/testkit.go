@@ -11,7 +11,7 @@ import (
 
 // Main runs a package's tests with a fixed seed for rapid. -rapid.seed still overrides it.
 func Main(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "20170709", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{"rapid.seed": "20170709", "rapid.nofailfile": "true", "rapid.shrinktime": "2s"} {
 		if err := flag.Set(name, value); err != nil {
 			panic(err)
 		}

@@ -1,0 +1,49 @@
+package infostruct
+
+import (
+	"context"
+
+	"github.com/infostruct/infostruct/internal/game"
+	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/search"
+)
+
+// Tuned is a problem on the fast paths that a test has chosen.
+type Tuned struct{ e *engine }
+
+func NewTuned(p *Problem, tune func(*model.Tuning), threads int) (Tuned, error) {
+	c, err := compile(p, threads)
+	if err != nil {
+		return Tuned{}, err
+	}
+	tune(&c.Tuning)
+	e, err := c.start(context.Background())
+	return Tuned{e}, err
+}
+
+func (t Tuned) Function(team int) search.Function { return t.e.function(team) }
+
+func (t Tuned) Space(team int, s Settings) (*search.Space, error) {
+	return t.e.space(team, s.Limit, s.Require, s.Forbid)
+}
+
+func (t Tuned) Model() *model.Model { return t.e.Model }
+
+func (t Tuned) Game() *game.Solver {
+	solver, _ := t.e.solver.(*game.Solver)
+	return solver
+}
+
+func (t Tuned) Names(set []int) []string { return t.e.candidateNames.of(set) }
+
+// ContestByOracle is Contest with no room for a whole table.
+func ContestByOracle(p *Problem, settings ContestSettings) (*ContestResult, error) {
+	r, err := newReferee(context.Background(), p, settings)
+	if err != nil {
+		return nil, err
+	}
+	r.game.TableCells = 1
+	result := &ContestResult{}
+	_, _, err = r.simultaneous(context.Background(), result)
+	return result, err
+}
