@@ -147,7 +147,7 @@ func costSection(r *infostruct.Result) section {
 	}
 	if floor := floorLevel(r); floor != nil {
 		c.Levels = append(c.Levels, floor...)
-		text += " No purchase of any size goes below the dotted floor."
+		text += " No larger purchase of what is on offer goes below the dotted floor."
 	}
 	return section{"cost-chart", "The cost, pick by pick", []block{{Text: text, Chart: newChart("cost", c.draw)}}}
 }
@@ -201,7 +201,7 @@ func runnersUpSection(r *infostruct.Result) section {
 		}
 		t.add(change(r.Selected, other.Selected), number(other.Price), number(other.Cost), numeric(extra))
 	}
-	text := "These are close rivals within the same limits. Others that were not tried may lie between them."
+	text := "These are close rivals within the same limits. Sets that were not tried may do better."
 	if r.Ranked {
 		text = "These are the next best sets within the same limits, proven in this order."
 	}

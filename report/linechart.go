@@ -151,7 +151,7 @@ func (s series) draw(d *drawing, x, y axis) {
 	d.addf(`"/>`)
 	radius := min(5, max(2, (x.to-x.from)/float64(3*len(s.Points))))
 	free := math.Inf(-1) // labels that would overlap are left to the tips
-	for _, p := range s.Points {
+	for i, p := range s.Points {
 		if p.Tip != "" {
 			d.addf(`<circle cx="%.1f" cy="%.1f" r="%.1f" fill="%s" stroke="#fff" stroke-opacity="0" stroke-width="14" data-tip="%s"/>`, x.at(p.X), y.at(p.Y), radius, s.Colour, p.Tip)
 		}
@@ -161,7 +161,11 @@ func (s series) draw(d *drawing, x, y axis) {
 			at, anchor, left = edge, "end", edge-textWidth(label)
 		}
 		if label != "" && left > free+6 {
-			d.text(at, y.at(p.Y)-11, anchor, ink, label)
+			top := y.at(p.Y)
+			if before := s.Points[max(0, i-1)]; left < x.at(p.X) && before.X < p.X { // stay above the line that arrives
+				top = min(top, top+(y.at(before.Y)-top)*min(1, (x.at(p.X)-left)/(x.at(p.X)-x.at(before.X))))
+			}
+			d.text(at, top-11, anchor, ink, label)
 			free = left + textWidth(label)
 		}
 	}

@@ -1,8 +1,7 @@
 // Package layout places the nodes of a network that has no coordinates.
 //
-// It starts from pivot MDS (Brandes and Pich, 2007) and improves that by sparse stress majorisation
-// (Ortmann, Klimenta and Brandes, 2016). Time and memory grow about linearly with the network,
-// and the same network always gives the same picture.
+// It starts from pivot MDS and improves that by sparse stress majorisation. Time and memory grow
+// about linearly with the network, and the same network always gives the same picture.
 package layout
 
 import (
