@@ -25,12 +25,12 @@ type Chains struct {
 	threads int
 	chains  []chain
 
-	pool     []model.Reading // all that anyone may hold
-	place    map[model.Reading]int
-	cov      dense.Matrix // of the pool
-	cross    dense.Matrix // of the scaled Q x with the pool
-	p        dense.Matrix // scaled
-	pInverse dense.Matrix
+	pool    []model.Reading // all that anyone may hold
+	place   map[model.Reading]int
+	cov     dense.Matrix // of the pool
+	cross   dense.Matrix // of the scaled Q x with the pool
+	p       dense.Matrix // scaled
+	central central
 
 	base *chainState // nothing bought
 }
@@ -77,7 +77,8 @@ func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
 		return nil, err
 	}
 	s := &Chains{costs: c, model: m, threads: c.threadsFor(m), place: map[model.Reading]int{}}
-	for _, readings := range m.Holdings(model.Sequence(0, len(m.Candidates))) {
+	everything := m.Holdings(model.Sequence(0, len(m.Candidates)))
+	for _, readings := range everything {
 		for _, r := range readings {
 			if _, pooled := s.place[r]; !pooled {
 				s.place[r], s.pool = len(s.pool), append(s.pool, r)
@@ -90,6 +91,9 @@ func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
 	}
 	s.link()
 	if err := s.scaleCosts(); err != nil {
+		return nil, err
+	}
+	if s.central, err = s.newCentral(everything); err != nil {
 		return nil, err
 	}
 	s.base, err = s.solve(ctx, nil, nil, math.Inf(1))
@@ -149,14 +153,6 @@ func (s *Chains) scaleCosts() error {
 		dense.SolveRight(s.threads, true, c.scaling, s.p.ColRange(c.first, c.first+c.count))
 	}
 	s.p.MirrorLower()
-	l := s.p.Clone()
-	if !dense.Cholesky(s.threads, l) {
-		return errIllConditioned
-	}
-	s.pInverse = dense.Identity(n)
-	dense.SolveLeft(s.threads, false, l, s.pInverse)
-	dense.SolveLeft(s.threads, true, l, s.pInverse)
-	s.pInverse.MirrorLower()
 	return nil
 }
 

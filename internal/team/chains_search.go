@@ -26,8 +26,7 @@ func (s *Chains) Around(ctx context.Context, set []int) (search.Neighbourhood, e
 
 func (n *chainNeighbourhood) Cost() float64 { return n.st.cost }
 
-// Floors bounds each gain by the first residual. That is loose, but it puts the likely winners first,
-// so that the cutoff is tight for the rest.
+// Floors bounds each gain by what the central team would make of the first residual.
 func (n *chainNeighbourhood) Floors(ctx context.Context, candidates []int) ([]float64, error) {
 	floors := make([]float64, len(candidates))
 	for k := range candidates {

@@ -57,7 +57,7 @@ func (s *Chains) start(parent *chainState, readings [][]model.Reading) *chainSta
 	}
 	parallel.For(s.threads, len(s.chains), func(k int) {
 		if c := &s.chains[k]; parent == nil || slices.ContainsFunc(c.agents, func(i int) bool { return st.held[i] != parent.held[i] }) {
-			st.white[k] = s.whiten(c, readings)
+			st.white[k] = s.whiten(model.Select(readings, c.agents), st.held[c.agents[len(c.agents)-1]])
 		} else {
 			st.white[k] = parent.white[k]
 		}
@@ -82,13 +82,12 @@ func (s *Chains) start(parent *chainState, readings [][]model.Reading) *chainSta
 	return st
 }
 
-// whiten borders one Cholesky factor with what is new to each agent in turn.
-func (s *Chains) whiten(c *chain, readings [][]model.Reading) *whitening {
-	most := len(readings[c.agents[len(c.agents)-1]])
+// whiten borders one Cholesky factor with what is new in each list in turn, of which there is at most so much.
+func (s *Chains) whiten(arrivals [][]model.Reading, most int) *whitening {
 	w, l, seen := &whitening{}, dense.New(most, most), make([]bool, len(s.pool))
-	for _, i := range c.agents {
+	for _, readings := range arrivals {
 		var news []int
-		for _, place := range s.places(readings[i]) {
+		for _, place := range s.places(readings) {
 			if !seen[place] {
 				seen[place], news = true, append(news, place)
 			}
@@ -143,24 +142,26 @@ func (st *chainState) pooled() dense.Matrix {
 	return pooled
 }
 
-// multiplier returns a function that sets out to the staircase of p K Σ, for the gains K in v. It owns its workspace.
-func (st *chainState) multiplier(p dense.Matrix) func(v, out []float64) {
-	n, pool := st.p.Rows, len(st.pool)
-	gains, coupled, image := dense.New(n, pool), dense.New(n, pool), dense.New(n, pool)
+// throughPool returns a function that applies a map of gains on the pool to a vector. It owns its workspace.
+func (st *chainState) throughPool(apply func(gains, image dense.Matrix)) func(v, out []float64) {
+	gains, image := dense.New(st.p.Rows, len(st.pool)), dense.New(st.p.Rows, len(st.pool))
 	return func(v, out []float64) {
 		copy(out, v)
 		parallel.For(st.threads, len(st.chains), func(k int) { st.spread(k, st.block(out, k), st.chains[k].rows(gains)) })
-		dense.Gemm(st.threads, false, false, 1, p, gains, 0, coupled)
-		dense.Gemm(st.threads, false, false, 1, coupled, st.cov, 0, image)
+		apply(gains, image)
 		parallel.For(st.threads, len(st.chains), func(k int) { st.project(k, st.chains[k].rows(image), st.block(out, k)) })
 	}
 }
 
-// converge preconditions M, which is P confined to the staircases, by P⁻¹ confined likewise. That is
-// never below M⁻¹, so the floor is 1, and it is close to M⁻¹ where the chains know much the same.
+// converge iterates with M, which gives the staircase of P K Σ. Preconditioned, its eigenvalues are at least 1.
 func (st *chainState) converge(ctx context.Context, tolerance, cutoff float64) error {
+	coupled := dense.New(st.p.Rows, len(st.pool))
+	multiply := st.throughPool(func(gains, image dense.Matrix) {
+		dense.Gemm(st.threads, false, false, 1, st.p, gains, 0, coupled)
+		dense.Gemm(st.threads, false, false, 1, coupled, st.cov, 0, image)
+	})
 	iteration := conjugateGradients{
-		multiply: st.multiplier(st.p), precondition: st.multiplier(st.pInverse), b: st.b,
+		multiply: multiply, precondition: st.throughPool(st.central.solver(st.threads)), b: st.b,
 		tolerance: tolerance, limit: 20_000, floor: 0.99, cutoff: cutoff - st.constant,
 	}
 	value, _, settled, err := iteration.run(ctx, st.gains)
