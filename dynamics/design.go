@@ -54,7 +54,7 @@ func (m *Model) finish(r *infostruct.Result) error {
 	lowest := r.Cost
 	for _, floor := range []*float64{r.Bound, r.Everything} {
 		if floor != nil {
-			lowest = min(lowest, max(*floor, m.centralised))
+			lowest = min(lowest, max(*floor, m.floor))
 		}
 	}
 	if err := m.static.check(lowest); err != nil {
@@ -71,7 +71,7 @@ func (m *Model) finish(r *infostruct.Result) error {
 		}
 	}
 	r.Perfect = nil // the static team's, which would know the noises to come
-	if floor := min(m.centralised, r.Cost); !r.Optimal && (r.Bound == nil || *r.Bound < floor) {
+	if floor := min(m.floor, r.Cost); !r.Optimal && (r.Bound == nil || *r.Bound < floor) {
 		if r.Bound = &floor; r.Baseline != nil && *r.Baseline > floor {
 			r.Gap = new((r.Cost - floor) / (*r.Baseline - floor))
 		}

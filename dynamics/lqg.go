@@ -38,12 +38,23 @@ func (p *plant) regulate() (regulator, bool) {
 
 // belief is a Kalman filter's estimate and the covariance of its error. The estimate is
 // a linear function of the outputs of all steps, or has no columns where only the covariance is wanted.
-type belief struct{ estimate, cov dense.Matrix }
+type belief struct {
+	estimate, cov dense.Matrix
+	doubtful      bool // some output was all but a repeat of others, so what was new in it may be lost
+}
+
+// faint is the share of an output's variance below which what is new in it is blurred by rounding.
+const faint = 1e-9
 
 // observe conditions a belief on some outputs of time t.
 func (p *plant) observe(b belief, t int, outputs []int) belief {
 	innovation := p.sandwich(p.v.Pick(outputs, outputs), p.c.PickRows(outputs), b.cov)
-	kept, l := model.Independent(p.threads, innovation, model.Diagonal(innovation))
+	variances := model.Diagonal(innovation)
+	kept, l := model.Independent(p.threads, innovation, variances)
+	for j, variance := range variances {
+		k := slices.Index(kept, j)
+		b.doubtful = b.doubtful || variance != 0 && (k < 0 || l.At(k, k)*l.At(k, k) < faint*variance)
+	}
 	outputs = model.Select(outputs, kept)
 	c := p.c.PickRows(outputs)
 	gain := dense.Mul(p.threads, false, true, b.cov, c)
@@ -59,43 +70,56 @@ func (p *plant) observe(b belief, t int, outputs []int) belief {
 		}
 	}
 	noise := p.sandwich(dense.New(p.states, p.states), gain, p.v.Pick(outputs, outputs))
-	return belief{estimate, p.sandwich(noise, keep, b.cov)}
+	return belief{estimate, p.sandwich(noise, keep, b.cov), b.doubtful}
 }
 
 // predict moves a belief one step on, under inputs that are known.
 func (p *plant) predict(b belief, inputs dense.Matrix) belief {
-	return belief{p.addMul(p.mul(p.a, b.estimate), p.b, inputs), p.sandwich(p.w, p.a, b.cov)}
+	return belief{p.addMul(p.mul(p.a, b.estimate), p.b, inputs), p.sandwich(p.w, p.a, b.cov), b.doubtful}
 }
 
-// sharedCost is the optimal cost, less that of the mean, if all controllers see the listed outputs at once.
-func (p *plant) sharedCost(reg regulator, outputs []int) float64 {
-	cost, b := inner(reg.toGo[0], p.initial), belief{dense.New(p.states, 0), p.initial}
-	for t := range p.horizon {
-		b = p.observe(b, t, outputs)
-		cost += inner(reg.toGo[t+1], p.w) + inner(reg.regret[t], b.cov)
-		b = p.predict(b, dense.New(p.inputs, 0))
-	}
-	return cost
-}
-
-// sharedGain is the optimal controller, as inputs by outputs over all steps, if all controllers see the outputs with the same delays.
-func (p *plant) sharedGain(reg regulator, delays []int) dense.Matrix {
-	gain := dense.New(p.horizon*p.inputs, p.horizon*p.outputs)
+// filter visits, for each time, the belief of one who sees the outputs with these delays.
+// The visit fills that time's rows of gain, which has no columns where only covariances are wanted.
+func (p *plant) filter(delays []int, gain dense.Matrix, visit func(t int, b belief)) {
 	arrived := func(age int) []int {
 		return slices.DeleteFunc(model.Sequence(0, p.outputs), func(j int) bool { return delays[j] > age })
 	}
 	// The filter has settled on the times before first, of which nothing more will be heard.
-	settled, first := belief{dense.New(p.states, gain.Cols), p.initial}, 0
+	settled, first, all := belief{estimate: dense.New(p.states, gain.Cols), cov: p.initial}, 0, len(arrived(p.horizon))
 	for t := range p.horizon {
 		b := settled
 		for s := first; s < t; s++ {
-			b = p.predict(p.observe(b, s, arrived(t-s)), step(gain, s, p.inputs))
-			if t-s >= slices.Max(delays) {
+			outputs := arrived(t - s)
+			if b = p.predict(p.observe(b, s, outputs), step(gain, s, p.inputs)); len(outputs) == all {
 				settled, first = b, s+1
 			}
 		}
-		step(gain, t, p.inputs).CopyFrom(p.mul(reg.gain[t], p.observe(b, t, arrived(0)).estimate))
+		visit(t, p.observe(b, t, arrived(0)))
 	}
+}
+
+// sharedCost is the optimal cost, less that of the mean, if all controllers see the outputs with the same delays.
+func (p *plant) sharedCost(reg regulator, delays []int) (cost float64, doubtful bool) {
+	cost = p.perfectCost(reg)
+	p.filter(delays, dense.New(p.horizon*p.inputs, 0), func(t int, b belief) {
+		cost, doubtful = cost+inner(reg.regret[t], b.cov), doubtful || b.doubtful
+	})
+	return cost, doubtful
+}
+
+// perfectCost is the optimal cost, less that of the mean, if the state itself is seen.
+func (p *plant) perfectCost(reg regulator) float64 {
+	cost := inner(reg.toGo[0], p.initial)
+	for _, toGo := range reg.toGo[1:] {
+		cost += inner(toGo, p.w)
+	}
+	return cost
+}
+
+// sharedGain is the controller that achieves it, as inputs by outputs over all steps.
+func (p *plant) sharedGain(reg regulator, delays []int) dense.Matrix {
+	gain := dense.New(p.horizon*p.inputs, p.horizon*p.outputs)
+	p.filter(delays, gain, func(t int, b belief) { step(gain, t, p.inputs).CopyFrom(p.mul(reg.gain[t], b.estimate)) })
 	return gain
 }
 

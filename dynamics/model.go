@@ -16,13 +16,15 @@ type Model struct {
 	// Groups and Rules may be added to it, and nothing else changed.
 	Problem *infostruct.Problem
 
-	st      *structure
-	rules   []rule
-	factors factors
-	course  course
-	static  *reduction
+	st        *structure
+	rules     []rule
+	factors   factors
+	regulator regulator
+	course    course
+	static    *reduction
 
-	centralised, openLoop float64
+	centralised, openLoop float64 // NaN where not known
+	floor                 float64 // no pattern costs less
 }
 
 // Build checks a System and reduces it. Zero threads means every core.
@@ -46,7 +48,7 @@ func Build(ctx context.Context, s *System, threads int) (*Model, error) {
 		return nil, err
 	}
 	if m.static = m.reduce(m.st.base, m.st.with(model.Sequence(0, len(m.st.offers)))); math.IsInf(m.static.constant, 1) {
-		return nil, errOverflow()
+		return nil, inaccuratef("the state or the cost overflows")
 	}
 	m.Problem = &infostruct.Problem{Agents: m.st.agents(), Rules: m.st.publish(m.rules)}
 	for e, o := range m.st.offers {
@@ -56,46 +58,9 @@ func Build(ctx context.Context, s *System, threads int) (*Model, error) {
 	return m, ctx.Err()
 }
 
-func errOverflow() error { return inaccuratef("the state or the cost overflows") }
-
-// findReferences works out what does not depend on the pattern.
-func (m *Model) findReferences() error {
-	p := m.st.plant
-	reg, ok := p.regulate()
-	if !ok && m.factors.r.Rows < p.inputs {
-		return faultf("input_cost", "input_cost is singular, and some input then costs nothing at some step; make it positive definite")
-	} else if !ok {
-		return inaccuratef("the Riccati recursion breaks down")
-	}
-	m.course = p.meanCourse(reg)
-	m.centralised = m.course.cost + p.sharedCost(reg, model.Sequence(0, p.outputs))
-	m.openLoop = m.course.cost + p.sharedCost(reg, nil)
-	if !(m.centralised < math.Inf(1)) {
-		return errOverflow()
-	}
-	return nil
-}
-
 // Accurate returns nil if Problem's costs can be trusted to six digits for every set of candidates,
 // and otherwise the reason. Call it before using Problem directly; the Model's methods check for themselves.
-func (m *Model) Accurate() error { return m.static.check(m.centralised) }
-
-// References are the costs between which that of every pattern lies.
-type References struct {
-	// Centralised is the optimal cost if every controller sees every output at once.
-	Centralised float64 `json:"centralised"`
-	// OpenLoop is the cost of the best inputs that are fixed in advance. It is nil if it overflows.
-	OpenLoop *float64 `json:"open_loop"`
-}
-
-// References returns the System's centralised and open-loop costs.
-func (m *Model) References() References {
-	r := References{Centralised: m.centralised}
-	if m.openLoop < math.Inf(1) {
-		r.OpenLoop = new(m.openLoop)
-	}
-	return r
-}
+func (m *Model) Accurate() error { return m.static.check(m.floor) }
 
 // set finds candidates by name.
 func (m *Model) set(names []string) ([]int, error) {

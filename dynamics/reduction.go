@@ -27,14 +27,37 @@ type reduction struct {
 // reduce builds the team for patterns between least and most, around no feedback if that is accurate, or else a stabilising one.
 func (m *Model) reduce(least, most pattern) *reduction {
 	plain := m.reduceAround(dense.New(m.st.horizon*m.st.inputs, m.st.horizon*m.st.outputs), most)
-	if plain.rounding(m.centralised) <= comfortable {
+	if plain.rounding(m.floor) <= comfortable {
 		return plain
 	}
 	stable := m.reduceAround(m.st.stabiliser(least), most)
-	if a, b := plain.rounding(m.centralised), stable.rounding(m.centralised); a < b || a == b && plain.constant <= stable.constant {
+	if stable.check(m.floor) != nil && m.isPooledCost(stable.constant, most) {
+		return stable.settled()
+	}
+	if a, b := plain.rounding(m.floor), stable.rounding(m.floor); a < b || a == b && plain.constant <= stable.constant {
 		return plain
 	}
 	return stable
+}
+
+// isPooledCost reports whether a cost is the optimum of controllers that share all that they see,
+// which the pattern itself cannot beat.
+func (m *Model) isPooledCost(cost float64, p pattern) bool {
+	soonest := blankPattern(1, m.st.outputs)[0]
+	for _, i := range m.st.acting() {
+		m.st.relay(soonest, p[i], 0)
+	}
+	pooled, doubtful := m.st.sharedCost(m.regulator, soonest)
+	return !doubtful && agree(cost, m.course.cost+pooled)
+}
+
+// settled returns a team with nothing to correct, for a nominal gain that is known to be optimal.
+// That spares the Gram matrices, which an unstable controller makes singular.
+func (r *reduction) settled() *reduction {
+	return &reduction{
+		nominal: r.nominal, effect: r.effect, constant: r.constant, conditioning: 1,
+		readings: dense.New(r.readings.Rows, 1), q: dense.New(r.q.Rows, 1), p: dense.Identity(r.p.Rows),
+	}
 }
 
 func (m *Model) reduceAround(nominal dense.Matrix, most pattern) *reduction {

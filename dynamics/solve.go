@@ -25,7 +25,7 @@ func (m *Model) Solve(ctx context.Context, settings infostruct.SolveSettings) (*
 		return nil, err
 	}
 	static, problem := m.static, *m.Problem
-	if len(m.st.offers) > 0 && static.rounding(m.centralised) > comfortable {
+	if len(m.st.offers) > 0 && static.rounding(m.floor) > comfortable {
 		// What is bought may be what stabilises the plant.
 		p := m.st.with(set)
 		static = m.reduce(p, p)
@@ -35,8 +35,7 @@ func (m *Model) Solve(ctx context.Context, settings infostruct.SolveSettings) (*
 	if err != nil {
 		return nil, static.explain(ctx, err)
 	}
-	// No controller beats the centralised one, so one that matches it in closed loop needs no other proof.
-	if err := static.check(solution.Cost); err != nil && !agree(solution.Cost, m.centralised) {
+	if err := static.check(solution.Cost); err != nil {
 		return nil, err
 	}
 	if err := m.realise(static, set, solution); err != nil {
@@ -53,7 +52,7 @@ func (r *reduction) explain(ctx context.Context, err error) error {
 	return err
 }
 
-func agree(a, b float64) bool { return math.Abs(a-b) <= agreement*math.Abs(b) }
+func agree(a, b float64) bool { return math.Abs(a-b) <= agreement*min(math.Abs(a), math.Abs(b)) }
 
 // realise rewrites the static team's strategies as gains on the real outputs, and checks their cost in closed loop.
 func (m *Model) realise(static *reduction, set []int, solution *infostruct.Solution) error {

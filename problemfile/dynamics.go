@@ -19,6 +19,7 @@ func (s *dynamicsSection) build(ctx context.Context, threads int) (_ *network.Mo
 	return &network.Model{Problem: s.built.Problem, Assumptions: []string{
 		"The plant is linear and time-invariant, with white Gaussian noises and no limits on inputs or states.",
 		"Links have fixed delays, and add no noise and lose nothing. Controllers forget nothing.",
+		"Each cost is an expected sum over the horizon, under the best controllers. Prices limit what is bought; they are not part of the cost.",
 		"Only quadratically invariant patterns are considered, so every cost shown can be achieved.",
 	}}, nil
 }

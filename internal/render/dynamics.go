@@ -29,11 +29,13 @@ func (p *Page) DynamicDesign(r *infostruct.Result, references dynamics.Reference
 }
 
 func (p *Page) references(r dynamics.References) {
-	open := "too large to hold"
-	if r.OpenLoop != nil {
-		open = Number(*r.OpenLoop)
+	text := func(cost *float64) string {
+		if cost == nil {
+			return "beyond double precision"
+		}
+		return Number(*cost)
 	}
-	p.Linef("Centralised (all see everything at once): %s. Open loop (nobody sees anything): %s.", Number(r.Centralised), open)
+	p.Linef("Centralised (all see everything at once): %s. Open loop (nobody sees anything): %s.", text(r.Centralised), text(r.OpenLoop))
 }
 
 func (p *Page) pattern(pattern []dynamics.Hearing) {
