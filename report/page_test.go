@@ -20,7 +20,7 @@ func TestInBrowser(t *testing.T) {
 		t.Run("design "+strings.ReplaceAll(args, ":", " "), func(t *testing.T) { testDesign(t, b, strings.Fields(args)) })
 	}
 	for name, test := range map[string]func(*testing.T, *browser){
-		"runners-up": testRunnersUp, "who knows": testWhoKnows, "gains": testGains, "attacks": testAttacksInTheTable,
+		"runners-up": testRunnersUp, "who knows": testWhoKnows, "delays": testDelays, "gains": testGains, "attacks": testAttacksInTheTable,
 		"sweep": testSweep, "mixed": testMixed, "leader": testLeader,
 		"study": testStudy, "map": testMap, "large": testLarge, "names": testNames, "names on a map": testNamesOnAMap,
 	} {
@@ -81,6 +81,16 @@ func testDesign(t *testing.T, b *browser, args []string) {
 	}
 	if code := b.texts(t, "#origin code")[0]; !strings.HasPrefix(code, "infostruct design "+strings.Join(args, " ")) {
 		t.Errorf("the command is %q", code)
+	}
+}
+
+func testDelays(t *testing.T, b *browser) {
+	r := open[struct{ Centralised float64 }](t, b, "", "design", "example:platoon", "-k", "1", "--require", "leader-second")
+	same(t, "centralised", b.texts(t, "#centralised"), r.Centralised)
+	equal(t, "delays of the leader's outputs", b.column(t, "delays", 2), "0", "0", "3", "3")
+	equal(t, "changes", b.texts(t, "#delays .note"), "was 3")
+	if lines := evaluate[int](t, b, "document.querySelectorAll('#closed-loop .wide path[fill=none]').length"); lines != 8+4+8 {
+		t.Errorf("the closed loop has %d lines", lines)
 	}
 }
 
