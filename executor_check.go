@@ -56,7 +56,7 @@ func (c checker) ranking(sets []search.Scored, top int) bool {
 
 // subtree reports whether a tree holds all of fixed, and nothing beyond within.
 func (c checker) subtree(tree search.Subtree, fixed []int, within members) bool {
-	return within.hold(tree.Set, tree.Free) && len(tree.Set) <= c.space.Max && !math.IsNaN(tree.Bound) &&
+	return within.hold(tree.Set, tree.Free) && slices.IsSorted(tree.Free) && len(tree.Set) <= c.space.Max && !math.IsNaN(tree.Bound) &&
 		!slices.ContainsFunc(fixed, func(e int) bool { return !slices.Contains(tree.Set, e) })
 }
 

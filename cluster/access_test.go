@@ -85,13 +85,13 @@ func TestBadFlagsShowNoSecret(t *testing.T) {
 	host := strings.TrimPrefix(s.url, "nats://")
 	url := "nats://ann:" + secret + "@" + host
 	for want, args := range map[string][]string{
-		"is not of the form":    {"study", "--cluster=nats://ann:" + secret + "%zz@" + host},
-		"unknown command":       {"worker", url},
-		"invalid argument":      {"study", "--seed=" + url},
-		"needs --cluster":       {"study", "--resume", "0123456789ab"},
-		"is not the id":         {"study", "--cluster", url, "--resume", "a.>"},
-		"holds no run":          {"study", "--cluster", url, "--resume", "0123456789ab"},
-		"cannot use the creden": {"worker", "--cluster", url, "--tls-ca", "absent.pem"},
+		"is not of the form": {"study", "--cluster=nats://ann:" + secret + "%zz@" + host},
+		"unknown command":    {"worker", url},
+		"invalid argument":   {"study", "--seed=" + url},
+		"needs --cluster":    {"study", "--resume", "0123456789ab"},
+		"is not the id":      {"study", "--cluster", url, "--resume", "a.>"},
+		"holds no run":       {"study", "--cluster", url, "--resume", "0123456789ab"},
+		"absent.pem":         {"worker", "--cluster", url, "--tls-ca", "absent.pem"},
 	} {
 		p := start(t, command, args...)
 		p.finish(2, want)

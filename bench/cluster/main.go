@@ -2,7 +2,7 @@
 // and measures the task sizes and message rates of docs/cluster.md. Run it on a quiet machine,
 // from the top of the repository:
 //
-//	go run ./bench/cluster -k 10
+//	go run ./bench/cluster -k 12
 package main
 
 import (
@@ -21,18 +21,20 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/cluster"
+	"github.com/infostruct/infostruct/internal/gcpace"
 	"github.com/infostruct/infostruct/problemfile"
 )
 
 var (
 	path    = flag.String("file", "testdata/cases/choose-8-of-60-blocks.json", "the problem")
-	count   = flag.Int("k", 5, "how many to choose, which sets the size of the proof")
+	count   = flag.Int("k", 10, "how many to choose, which sets the size of the proof")
 	top     = flag.Int("top", 0, "how many best sets to prove; more make the proof longer")
 	workers = flag.Int("workers", 2, "how many workers, and how many local threads")
 	serve   = flag.String("serve", "", "act as a worker of this server; the benchmark sets it for its children")
 )
 
 func main() {
+	gcpace.Start() // as the command does
 	flag.Parse()
 	run := compare
 	if *serve != "" {

@@ -118,6 +118,7 @@ func TestWorkerChecksTasks(t *testing.T) {
 	for name, tamper := range map[string]func(*wire.Task){
 		"no such limit":     func(task *wire.Task) { task.Limit = 1 },
 		"no such candidate": func(task *wire.Task) { task.Subtree.Free = []int{99} },
+		"out of order":      func(task *wire.Task) { slices.Reverse(task.Subtree.Free) },
 		"chosen and free":   func(task *wire.Task) { task.Subtree.Set = task.Subtree.Free[:1] },
 		"no room for sets":  func(task *wire.Task) { task.Subtree.Top = 0 },
 		"no quota":          func(task *wire.Task) { task.Subtree.Quota = math.NaN() },
