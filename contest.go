@@ -178,7 +178,7 @@ func (c *compiled) contestants(settings ContestSettings) (sides [2]int, err erro
 	if len(c.Teams) < 2 {
 		return sides, inputErrorf("", "a contest needs two teams, and this problem has one; add teams, or on a network an attacker")
 	}
-	teams, err := c.teamNames.findAll(setting("k"), slices.Sorted(maps.Keys(settings.Limits)))
+	teams, err := c.teamNames.findAll(section("a limit"), slices.Sorted(maps.Keys(settings.Limits)))
 	if err != nil {
 		return sides, err
 	}

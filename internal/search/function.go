@@ -34,6 +34,12 @@ type Neighbourhood interface {
 	Add(ctx context.Context, candidates []int) error
 }
 
+// Counter is a Neighbourhood whose floors are often the costs themselves, so that counting its tries would flatter it.
+type Counter interface {
+	// Evaluations returns how many sets it has costed since the last call.
+	Evaluations() int
+}
+
 // Move adds one candidate, or several that are allowed only together.
 type Move struct {
 	Add    []int

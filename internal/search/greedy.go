@@ -129,6 +129,9 @@ func (r *run) options(ctx context.Context, space *Space, around Neighbourhood, s
 	if err != nil {
 		return nil, err
 	}
+	if counter, ok := around.(Counter); ok {
+		r.evaluations += counter.Evaluations()
+	}
 	r.lastCandidates, r.lastFloors = candidates, floors
 	options := make([]option, 0, len(candidates))
 	seen := map[string]bool{}

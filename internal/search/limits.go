@@ -54,7 +54,13 @@ func NewSpace(limits Limits) (*Space, error) {
 	if _, found, err := s.complete(nil, nil); err != nil || found {
 		return s, err
 	}
-	return nil, refusal.Newf("no set of candidates meets these limits together: %s", strings.Join(conflict(limits), "; "))
+	const shown = 12
+	named := conflict(limits)
+	if more := len(named) - shown; more > 0 {
+		// The count and the budget come last, and are always worth naming.
+		named = slices.Concat(named[:shown-2], []string{fmt.Sprintf("%d more", more)}, named[len(named)-2:])
+	}
+	return nil, refusal.Newf("no set of candidates meets these limits together: %s", strings.Join(named, "; "))
 }
 
 func index(limits Limits) *Space {

@@ -334,7 +334,12 @@ func (r *run) tryMoves(ctx context.Context, around Neighbourhood, moves []Move) 
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return r.count(around.Try(ctx, moves))
+	costs, err := around.Try(ctx, moves)
+	if counter, ok := around.(Counter); ok {
+		r.evaluations += counter.Evaluations()
+		return costs, err
+	}
+	return r.count(costs, err)
 }
 
 func (r *run) evaluate(ctx context.Context, sets [][]int) ([]float64, error) {

@@ -79,6 +79,7 @@ func (l *Lazy) fetch(candidates []int) {
 // Around returns the neighbourhood of a set.
 func (l *Lazy) Around(ctx context.Context, set []int) (search.Neighbourhood, error) {
 	n := &neighbourhood{Lazy: l, cost: l.base, residual: slices.Clone(l.source.Residual()), ceiling: make([]float64, len(l.blocks))}
+	n.costed = make([]bool, len(l.blocks))
 	n.corner = make([]int, len(l.start))
 	for e := range l.blocks {
 		n.corner[e+1] = n.corner[e] + l.size(e)*l.size(e)
@@ -92,18 +93,36 @@ func (l *Lazy) Around(ctx context.Context, set []int) (search.Neighbourhood, err
 
 type neighbourhood struct {
 	*Lazy
-	cost      float64
-	residual  []float64
-	factor    []dense.Matrix // the rows of the Cholesky factor, in slabs
-	explained []float64      // each candidate's diagonal block of factor'·factor
-	corner    []int          // where each block starts in explained
-	ceiling   []float64      // on each candidate's gain, when last asked
+	cost        float64
+	residual    []float64
+	factor      []dense.Matrix // the rows of the Cholesky factor, in slabs
+	explained   []float64      // each candidate's diagonal block of factor'·factor
+	corner      []int          // where each block starts in explained
+	ceiling     []float64      // on each candidate's gain, when last asked
+	costed      []bool         // the ceiling was the gain itself
+	evaluations int
 }
 
 func (n *neighbourhood) Cost() float64 { return n.cost }
 
+// Evaluations implements search.Counter.
+func (n *neighbourhood) Evaluations() (count int) {
+	count, n.evaluations = n.evaluations, 0
+	return count
+}
+
+func (n *neighbourhood) count(e int) {
+	if n.exact[e] && !n.costed[e] {
+		n.costed[e], n.evaluations = true, n.evaluations+1
+	}
+}
+
 func (n *neighbourhood) Floors(_ context.Context, candidates []int) ([]float64, error) {
 	clear(n.ceiling)
+	clear(n.costed)
+	for _, e := range candidates {
+		n.count(e)
+	}
 	floors := make([]float64, len(candidates))
 	parallel.Chunks(n.threads, len(candidates), 512, func(from, to int) {
 		var space []float64
@@ -172,6 +191,7 @@ func blockGain(s, r []float64) (gain float64, rank int) {
 
 func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
 	if add := moves[0].Add; len(add) > 1 {
+		n.evaluations++
 		trial := *n
 		trial.residual, trial.explained, trial.factor = slices.Clone(n.residual), slices.Clone(n.explained), slices.Clone(n.factor)
 		err := trial.Add(ctx, add)
@@ -185,6 +205,7 @@ func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64
 		if len(move.Add) > 1 || !n.exact[move.Add[0]] {
 			break
 		}
+		n.count(move.Add[0])
 		costs = append(costs, n.cost-n.gain(move.Add[0], &space))
 	}
 	return costs, nil

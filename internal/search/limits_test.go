@@ -1,0 +1,53 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+)
+
+// sites has three candidates at each site, of which one may be bought.
+func sites(count, picks int) Limits {
+	l := Limits{Min: picks, Max: picks, Budget: math.Inf(1)}
+	for site := range count {
+		group := Group{Name: fmt.Sprint("site-", site), Max: 1}
+		for range 3 {
+			e := len(l.Names)
+			l.Names, l.Prices, l.Offered = append(l.Names, fmt.Sprint(e)), append(l.Prices, float64(1+e%7)), append(l.Offered, e)
+			group.Members = append(group.Members, e)
+		}
+		l.Groups = append(l.Groups, group)
+	}
+	return l
+}
+
+func TestManyGroupsAreDecidedWithoutEnumeration(t *testing.T) {
+	if _, err := NewSpace(sites(200, 200)); err != nil {
+		t.Errorf("one at each site: %v", err)
+	}
+	if _, err := NewSpace(sites(200, 201)); err == nil || !strings.Contains(err.Error(), "exactly 201") || !strings.Contains(err.Error(), `"site-0"`) || len(err.Error()) > 1000 {
+		t.Errorf("one more than the sites: %v", err)
+	}
+	areas := sites(200, 10)
+	for area := range 11 {
+		areas.Groups = append(areas.Groups, Group{Name: fmt.Sprint("area-", area), Members: areas.Offered[50*area : 50*area+50], Min: 1, Max: 50})
+	}
+	if _, err := NewSpace(areas); err == nil || !strings.Contains(err.Error(), `"area-10"`) || strings.Contains(err.Error(), "site") {
+		t.Errorf("eleven areas and ten picks: %v", err)
+	}
+}
+
+func TestEnumerationCountsTheAllowedSets(t *testing.T) {
+	space, err := NewSpace(sites(5, 3))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if count, within := space.CountUpTo(context.Background(), 1000); count != 10*27 || !within {
+		t.Errorf("counted %d, want three of five sites times three ways at each", count)
+	}
+	if _, within := space.CountUpTo(context.Background(), 269); within {
+		t.Error("270 sets are within a limit of 269")
+	}
+}
