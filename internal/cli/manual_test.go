@@ -17,7 +17,8 @@ import (
 // TestManual runs the commands that the manual shows, each page in a scratch folder of its own:
 //
 //   - In a block marked "sh", each line that starts with "infostruct " runs in bash and must succeed.
-//     A block marked "sh norun" is left out.
+//     A block marked "sh norun" is left out. So is one that uses a cluster: the test has started
+//     no server, and must not reach one that happens to be at that address.
 //   - A block marked "text" that follows directly must equal their standard output.
 //     In it, "..." stands for any text: within a line, or any lines if it stands alone.
 //   - A block marked "yaml NAME.yaml" is saved under that name.
@@ -43,6 +44,8 @@ func TestManual(t *testing.T) {
 
 var fenced = regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$(?:\\s*^```text\n(.*?)^```$)?")
 
+var usesCluster = regexp.MustCompile(`--cluster|infostruct worker`)
+
 func runPage(t *testing.T, page string) {
 	folder := scratch(t)
 	for _, block := range fenced.FindAllStringSubmatch(page, -1) {
@@ -50,7 +53,7 @@ func runPage(t *testing.T, page string) {
 		if name, ok := strings.CutPrefix(mark, "yaml "); ok {
 			write(t, filepath.Join(folder, filepath.Base(name)), body)
 		}
-		if mark != "sh" {
+		if mark != "sh" || usesCluster.MatchString(body) {
 			continue
 		}
 		var stdout strings.Builder
