@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"regexp"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -141,7 +142,10 @@ func startWith(t *testing.T, environment []string, role string, args ...string) 
 		close(p.ended)
 	}()
 	t.Cleanup(func() {
-		if p.kill(); t.Failed() {
+		if p.kill(); strings.Contains(p.stderr.String(), "DATA RACE") {
+			t.Error("the race detector fired in a child process")
+		}
+		if t.Failed() {
 			t.Logf("%s %v said:\n%s", role, args, p.stderr.String())
 		}
 	})
