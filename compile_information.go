@@ -26,6 +26,9 @@ func (c *compiled) addSignal(at place, h, r Matrix) (signal int, err error) {
 	if rows == 1 && cols == 1 {
 		rows = c.Size
 	}
+	if rows > model.MaxDense {
+		return 0, at.dot("H").errorf("has %d rows, a size whose covariance would not fit in memory (the limit is %d)", rows, model.MaxDense)
+	}
 	if h, err = sized(at.dot("H"), h, rows, c.Size, "a column for each state"); err != nil {
 		return 0, err
 	}

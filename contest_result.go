@@ -53,7 +53,7 @@ func (r *referee) equilibrium(ctx context.Context, found contest.Equilibrium) (E
 	expected := make([]float64, len(r.Teams))
 	for i, first := range found.Play[0].Sets {
 		for j, second := range found.Play[1].Sets {
-			costs, err := r.solver.Costs(ctx, slices.Concat(first, second))
+			costs, err := r.Costs(ctx, slices.Concat(first, second))
 			if err != nil {
 				return e, err
 			}
@@ -116,7 +116,7 @@ func (r *referee) commitment(ctx context.Context, found contest.Commitment, lead
 	for side, team := range r.sides {
 		c.Selected[r.Teams[team].Name] = r.candidateNames.of(found.Sets[side])
 	}
-	outcome, err := r.solver.Solve(ctx, slices.Concat(found.Sets[0], found.Sets[1]))
+	outcome, err := r.Solve(ctx, slices.Concat(found.Sets[0], found.Sets[1]))
 	if err != nil {
 		return c, err
 	}

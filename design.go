@@ -113,7 +113,7 @@ func Sweep(ctx context.Context, p *Problem, settings Settings, limits []Limit) (
 			break
 		}
 	}
-	return results, nil
+	return results, nil //nolint:nilerr // an ended context leaves the results so far
 }
 
 // designer is one team's search under one or more limits.

@@ -52,7 +52,7 @@ func (c *compiled) start(ctx context.Context) (e *engine, err error) {
 
 // costsOrNone gives every team's cost, or nil for a set without a unique equilibrium.
 func (e *engine) costsOrNone(ctx context.Context, set []int) ([]float64, error) {
-	costs, err := e.solver.Costs(ctx, set)
+	costs, err := e.Costs(ctx, set)
 	if errors.Is(err, game.ErrNoEquilibrium) {
 		return nil, nil
 	}

@@ -3,10 +3,10 @@ package problemfile
 import (
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/suggest"
 )
 
 // field is a struct's field that has a key in the file.
@@ -66,36 +66,7 @@ func unknownKey(item *document.Node, fields []field) error {
 		hint = "put several values in [brackets]; "
 	}
 	return faultf(item, "unknown key %s: %sthe nearest known key is %q (all: %s)",
-		key, hint, nearest(item.Key, known), strings.Join(known, ", "))
-}
-
-// nearest returns the word that is the fewest edits from typed, for its length.
-func nearest(typed string, words []string) string {
-	const longest = 64
-	typed = strings.ToLower(typed[:min(len(typed), longest)])
-	distance := func(word string) int {
-		return 1000 * editDistance(typed, strings.ToLower(word)) / (len(typed) + len(word))
-	}
-	return slices.MinFunc(words, func(a, b string) int { return distance(a) - distance(b) })
-}
-
-// editDistance is Levenshtein's, over bytes.
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
+		key, hint, suggest.Nearest(item.Key, known), strings.Join(known, ", "))
 }
 
 // fault is bad input at a node. Its path grows as it passes up through the document.

@@ -135,7 +135,7 @@ func (o *oracle) doubleOracle(ctx context.Context, best replier) (*Outcome, erro
 		stable := len(grown[0])+len(grown[1]) == len(outcome.Sets[0])+len(outcome.Sets[1])
 		if ctx.Err() != nil || stable && (thorough || equilibrium.Certified) {
 			outcome.Equilibria = []Equilibrium{equilibrium}
-			return outcome, nil
+			return outcome, nil //nolint:nilerr // an ended context leaves the last play
 		}
 		gap := equilibrium.Exploitability[0] + equilibrium.Exploitability[1]
 		widest = max(widest, gap, math.SmallestNonzeroFloat64)

@@ -52,7 +52,7 @@ func (m *Model) direct() source {
 	if h, ok := m.Basis.(dense.Matrix); ok && m.RowsAreFeatures {
 		return newDenseRows(m.Moments, h)
 	}
-	if m.Basis == nil && m.Pick.Rows > m.Tuning.TableRows {
+	if m.Basis == nil && (m.Pick.Rows > m.Tuning.TableRows || !linop.Implicit(m.X)) {
 		if local := m.newLocal(); local != nil {
 			return local
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/infostruct/infostruct/internal/linop"
 	"github.com/infostruct/infostruct/internal/model"
 	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/refusal"
 	"github.com/infostruct/infostruct/internal/sparse"
 )
 
@@ -69,6 +70,13 @@ func (s *Solver) newScreen() (*screen, error) {
 	spectrum := inverse.spectrum()
 	sc := &screen{Solver: s, floor: spectrum.floor, agents: make([]*prospects, len(s.agents))}
 	lists, byAgent := sc.sortCandidates()
+	cells := 0
+	for _, readings := range lists {
+		cells += 3 * len(readings) * len(readings)
+	}
+	if cells > maxNumbers {
+		return nil, refusal.Newf("the candidates' own covariances have %d elements, a size that would not fit in memory", cells/3)
+	}
 	covs, rounding := s.model.Within(lists)
 	parallel.For(s.model.Threads, len(s.agents), func(i int) {
 		if len(byAgent[i]) == 0 {
