@@ -85,7 +85,7 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 	for i, step := range found.Steps {
 		set[i] = step.Candidate
 	}
-	outcome, err := d.solver.Solve(ctx, set)
+	outcome, err := d.Solve(ctx, set)
 	if err != nil {
 		return nil, err
 	}

@@ -85,7 +85,7 @@ func solveWith(ctx context.Context, p *Problem, with []string, threads int) (*en
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	outcome, err := e.solver.Solve(ctx, set)
+	outcome, err := e.Solve(ctx, set)
 	return e, set, outcome, public(err)
 }
 
