@@ -63,6 +63,9 @@ func (p *places) line(key string) int {
 }
 
 func (p *places) prefix(line int) string {
+	if p.name == "" {
+		return ""
+	}
 	if line <= 0 {
 		return p.name + ": "
 	}

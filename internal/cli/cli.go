@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -62,7 +61,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return exitBadInput
 	}
 	// A model that came from no file has an empty place before its errors.
-	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(strings.TrimPrefix(a.concealed(err), ": ")))
+	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(a.concealed(err)))
 	if isInput || isBad {
 		return exitBadInput
 	}

@@ -64,21 +64,21 @@ func (p Panels) Cholesky(threads int) bool {
 
 // Solve overwrites b with (L L')⁻¹ b, after Cholesky.
 func (p Panels) Solve(threads int, b Matrix) {
-	const width = 48 // columns enough for the kernels' full speed
-	parallel.Chunks(threads, b.Cols, max(width, (b.Cols+7)/8), func(from, to int) { p.solve(b.ColRange(from, to)) })
-}
-
-func (p Panels) solve(b Matrix) {
+	const strip = 240 // rows enough for the kernels' full speed
 	for k := range p.panels {
 		left, diagonal := p.split(k)
 		own := b.RowRange(left.Cols, left.Cols+left.Rows)
-		Gemm(1, false, false, -1, left, b.RowRange(0, left.Cols), 1, own)
-		SolveLeft(1, false, diagonal, own)
+		parallel.Chunks(threads, left.Rows, strip, func(from, to int) {
+			Gemm(1, false, false, -1, left.RowRange(from, to), b.RowRange(0, left.Cols), 1, own.RowRange(from, to))
+		})
+		SolveLeft(threads, false, diagonal, own)
 	}
 	for k := len(p.panels) - 1; k >= 0; k-- {
 		left, diagonal := p.split(k)
 		own := b.RowRange(left.Cols, left.Cols+left.Rows)
-		SolveLeft(1, true, diagonal, own)
-		Gemm(1, true, false, -1, left, own, 1, b.RowRange(0, left.Cols))
+		SolveLeft(threads, true, diagonal, own)
+		parallel.Chunks(threads, left.Cols, strip, func(from, to int) {
+			Gemm(1, true, false, -1, left.ColRange(from, to), own, 1, b.RowRange(from, to))
+		})
 	}
 }

@@ -144,6 +144,9 @@ func newDenseRows(m *Moments, h dense.Matrix) denseRows {
 }
 
 func (d denseRows) between(a, b []int) dense.Matrix {
+	if len(a) < len(b)/8 {
+		return d.between(b, a).Transposed() // the product then packs only the short side
+	}
 	return dense.Mul(d.Threads, false, true, rowsOf(d.hx, a), rowsOf(d.h, b))
 }
 

@@ -3,7 +3,6 @@ package parallel
 
 import (
 	"runtime"
-	"sync"
 	"sync/atomic"
 )
 
@@ -25,18 +24,14 @@ func For(threads, n int, body func(i int)) {
 		}
 		return
 	}
-	var next atomic.Int64
-	work := func() {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			body(i)
-		}
-	}
-	var group sync.WaitGroup
+	l := &loop{body: body, n: int64(n), finished: make(chan struct{})}
 	for range threads - 1 {
-		group.Go(work)
+		l.enlist()
 	}
-	work()
-	group.Wait()
+	l.work()
+	if !spin(func() bool { return l.done.Load() == l.n }) {
+		<-l.finished
+	}
 }
 
 // Chunks calls body on consecutive ranges of at most size indices that cover [0, n).

@@ -34,6 +34,12 @@ type Neighbourhood interface {
 	Add(ctx context.Context, candidates []int) error
 }
 
+// Guesser is a Neighbourhood that can rank candidates better than by their floors.
+type Guesser interface {
+	// Guess estimates the cost after adding a candidate whose floor was just given. It decides only what is tried first.
+	Guess(candidate int) float64
+}
+
 // Counter is a Neighbourhood whose floors are often the costs themselves, so that counting its tries would flatter it.
 type Counter interface {
 	// Evaluations returns how many sets it has costed since the last call.

@@ -206,8 +206,14 @@ func (c *comparison) level(i int) (cost, margin float64) {
 
 func (c *comparison) findBestMerit(ctx context.Context, waiting []int) error {
 	byMerit := func(a, b int) int { return cmp.Or(cmp.Compare(c.merit(b), c.merit(a)), a-b) }
-	if first := slices.MinFunc(waiting, byMerit); !math.IsInf(c.options[first].floor, -1) {
-		// One exact cost rules out most options before any sorting.
+	// One exact cost rules out most options before any sorting.
+	first := slices.MinFunc(waiting, byMerit)
+	guesser, guesses := c.around.(Guesser)
+	if guesses {
+		guess := func(i int) float64 { return (c.now - guesser.Guess(c.options[i].add[0])) / c.options[i].weight }
+		first = slices.MaxFunc(waiting, func(a, b int) int { return cmp.Compare(guess(a), guess(b)) })
+	}
+	if guesses || !math.IsInf(c.options[first].floor, -1) {
 		if err := c.try(ctx, []int{first}, true); err != nil {
 			return err
 		}

@@ -188,7 +188,7 @@ func (n *node) gains() []float64 {
 		space = slices.Grow(space[:0], size*size+size)[:size*size+size]
 		dense.Of(size, size, space).CopyFrom(n.block(at))
 		copy(space[size*size:], n.residual[n.start[at]:])
-		gains[at], _ = blockGain(space[:size*size], space[size*size:])
+		gains[at] = blockGain(space[:size*size], space[size*size:])
 		n.effort += float64(200 + 10*size*size*size)
 	}
 	return gains

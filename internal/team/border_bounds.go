@@ -42,7 +42,12 @@ func (b *border) certifyFloor(l dense.Panels) float64 {
 	if b.stored() == 0 {
 		return 1
 	}
-	guess := estimateSmallest(b.multiplier(), b.unknowns())
+	// A few steps nearly find the edge of a narrow spectrum.
+	multiply := b.multiplier()
+	guess := estimateSmallest(multiply, b.unknowns(), 6)
+	if guess -= (1 - guess) / 10; guess < 0.5 {
+		guess = estimateSmallest(multiply, b.unknowns(), 30)
+	}
 	for _, share := range []float64{0.93, 0.5, 0.1} {
 		if guess > 0 && b.factorInto(l, share*guess) {
 			return share * guess

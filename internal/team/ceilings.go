@@ -15,72 +15,76 @@ import (
 type survey struct {
 	*screen
 	st      *state
-	pool    model.Basis           // of everyone's readings
+	pool    *pool
+	pooled  []int                 // the pool's positions in held
 	held    []model.Reading       // everyone's independent readings, each once
 	column  map[model.Reading]int // into held
 	against dense.Matrix          // features × held
-	views   []*view
 }
 
 // view is what one agent's prospects look like in the survey.
 type view struct {
-	against  dense.Matrix // the agent's features × held
-	felt     dense.Matrix // decisions × held: the agent's part of P u, as gains on the held readings
-	canon    []canonical
-	together dense.Matrix // batches × prospects: each batch's share of the ceiling
+	against dense.Matrix // the agent's features × held
+	felt    dense.Matrix // decisions × held: the agent's part of P u, as gains on the held readings
+	canon   []canonical
+	// Each batch's share of each prospect's gain (batches × prospects): at most, and if only the agent itself adapts.
+	together, alone dense.Matrix
 }
 
-// canonical is a prospect's readings in the coordinates where V = I and V_pool is diagonal.
-type canonical struct {
-	pick     dense.Matrix
-	unseen   []float64 // that diagonal: the share of each that no other agent can predict
-	inflate  float64   // covers the rounding
-	unproven bool      // rounding is too large for any bound
-}
+// forecast brackets a candidate's gain.
+type forecast struct{ least, most float64 }
 
-// ceilings bounds the gain of the wanted prospects of some agents. The others get +Inf.
-func (sc *screen) ceilings(ctx context.Context, st *state, agents []int, wanted [][]bool) ([][]float64, error) {
-	sv := &survey{screen: sc, st: st, views: make([]*view, len(sc.agents))}
+// forecasts covers the wanted prospects of some agents. The others get no ceiling.
+func (sc *screen) forecasts(ctx context.Context, st *state, pool *pool, agents []int, wanted [][]bool) ([][]forecast, error) {
+	sv := &survey{screen: sc, st: st, pool: pool}
 	if err := sv.gather(agents); err != nil {
 		return nil, err
 	}
 	defer dense.Release(sv.against)
-	for _, i := range agents {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		sv.views[i] = sv.look(i, wanted[i])
+	forecasts := make([][]forecast, len(sc.agents))
+	// Large agents keep all threads busy by themselves; small ones go side by side.
+	outer, inner := 1, st.threads
+	if len(agents) > fewAgents {
+		outer, inner = inner, outer
 	}
-	pieces := sc.pieces(agents)
-	err := parallel.Try(st.threads, len(pieces), func(k int) error {
-		sv.accumulate(pieces[k])
+	return forecasts, parallel.Try(outer, len(agents), func(k int) error {
+		i := agents[k]
+		v := sv.look(inner, i, wanted[i])
+		defer dense.Release(v.against)
+		parallel.For(inner, v.together.Rows, func(batch int) { sv.accumulate(v, piece{i, batch}) })
+		forecasts[i] = sv.sumUp(i, v)
 		return ctx.Err()
 	})
+}
+
+func (sv *survey) sumUp(i int, v *view) []forecast {
 	// The solution is not exact, and its error can hide this much of the root of a gain.
-	hidden := math.Sqrt(st.residual/2) / sc.floor
-	ceilings := make([][]float64, len(sc.agents))
-	for _, i := range agents {
-		v := sv.views[i]
-		dense.Release(v.against)
-		ceilings[i] = make([]float64, len(v.canon))
-		for k, c := range v.canon {
-			sum := 0.0
-			for batch := range v.together.Rows {
-				sum += v.together.At(batch, k)
-			}
-			root := math.Sqrt(sum*c.inflate/2) + hidden
-			if ceilings[i][k] = root * root; c.unproven || math.IsNaN(root) {
-				ceilings[i][k] = math.Inf(1)
-			}
+	p := sv.agents[i]
+	hidden := math.Sqrt(sv.st.excess(sv.floor) * (p.slack + slices.Max(append([]float64{0}, p.give...))))
+	forecasts := make([]forecast, len(v.canon))
+	for k, c := range v.canon {
+		together, alone := 0.0, 0.0
+		for batch := range v.together.Rows {
+			together, alone = together+v.together.At(batch, k), alone+v.alone.At(batch, k)
+		}
+		root := math.Sqrt(together*c.inflate/2) + hidden
+		if forecasts[k] = (forecast{alone / 2, root * root}); c.unproven || math.IsNaN(root) {
+			forecasts[k] = forecast{0, math.Inf(1)}
 		}
 	}
-	return ceilings, err
+	return forecasts
 }
 
 // gather computes the covariances with the readings that matter to some agents: their own, and if they have neighbours, everyone's.
 func (sv *survey) gather(agents []int) error {
 	coupled := slices.ContainsFunc(agents, func(i int) bool { return len(sv.neighbours[i]) > 0 })
 	sv.column = map[model.Reading]int{}
+	if coupled {
+		sv.held = slices.Clone(sv.pool.readings)
+	}
+	for s, r := range sv.held {
+		sv.column[r] = s
+	}
 	for i, basis := range sv.st.bases {
 		if !slices.Contains(agents, i) && (!coupled || len(sv.neighbours[i]) == 0) {
 			continue
@@ -96,9 +100,7 @@ func (sv *survey) gather(agents []int) error {
 	}
 	sv.against = sv.model.Against(model.Rows(sv.held))
 	if coupled {
-		cov := sv.model.Pick.PickRows(model.Rows(sv.held)).Mul(sv.against)
-		sv.model.AddNoise(cov, sv.held, sv.held)
-		sv.pool.At, sv.pool.L = model.Independent(sv.st.threads, cov, model.Diagonal(cov))
+		sv.pooled = sv.pool.extend(sv.model, sv.st.threads, sv.held, sv.against)
 	}
 	return nil
 }
@@ -111,53 +113,60 @@ func (sv *survey) columnsOf(i int) []int {
 	return columns
 }
 
-func (sv *survey) look(i int, wanted []bool) *view {
-	p, threads := sv.agents[i], sv.st.threads
+func (sv *survey) look(threads, i int, wanted []bool) *view {
+	p, coupled := sv.agents[i], len(sv.neighbours[i]) > 0
 	_, batches := p.batches(sv.costs.agents[i].Decisions)
 	v := &view{
-		against: dense.Borrow(len(p.features)+len(p.entangled), len(sv.held)), felt: sv.felt(i),
-		canon: make([]canonical, len(p.list)), together: dense.New(batches, len(p.list)),
-	}
-	for k, f := range p.features {
-		copy(v.against.Row(k), sv.against.Row(f))
+		against: dense.Borrow(len(p.features)+len(p.entangled), len(sv.held)), felt: sv.felt(threads, i),
+		canon: make([]canonical, len(p.list)), together: dense.New(batches, len(p.list)), alone: dense.New(batches, len(p.list)),
 	}
 	noises := v.against.RowRange(len(p.features), v.against.Rows)
 	noises.Zero()
 	sv.model.AddNoise(noises, p.entangled, sv.held)
-
-	whitened := func(columns []int, l dense.Matrix) dense.Matrix {
-		white := v.against.Pick(model.Sequence(0, v.against.Rows), columns)
-		parallel.Chunks(threads, white.Rows, 256, func(from, to int) { dense.SolveRight(1, true, l, white.RowRange(from, to)) })
-		return white
+	own, columns := dense.Borrow(v.against.Rows, sv.st.rank(i)), sv.columnsOf(i)
+	defer dense.Release(own)
+	parallel.Chunks(threads, own.Rows, 256, func(from, to int) {
+		for k := from; k < min(to, len(p.features)); k++ {
+			copy(v.against.Row(k), sv.against.Row(p.features[k]))
+		}
+		own.RowRange(from, to).Take(v.against.Pick(model.Sequence(from, to-from), columns))
+		dense.SolveRight(1, true, sv.st.bases[i].L, own.RowRange(from, to))
+	})
+	var news dense.Matrix
+	if coupled {
+		news = sv.pool.news(threads, i, v.against, sv.pooled)
 	}
-	own := whitened(sv.columnsOf(i), sv.st.bases[i].L)
-	var pooled dense.Matrix
-	if len(sv.neighbours[i]) > 0 {
-		pooled = whitened(sv.pool.At, sv.pool.L)
+	if sv.pool.unexplained[i] == nil {
+		sv.pool.unexplained[i] = make([]dense.Matrix, len(p.list))
 	}
 	holds := make(map[model.Reading]bool, len(sv.st.readings[i]))
 	for _, r := range sv.st.readings[i] {
 		holds[r] = true
 	}
-	parallel.Chunks(threads, len(p.list), 16, func(from, to int) {
+	parallel.Chunks(threads, len(p.list), 8, func(from, to int) {
 		for k := from; k < to; k++ {
+			c, pooled := &p.list[k], &sv.pool.unexplained[i][k]
+			if coupled && pooled.Rows == 0 {
+				*pooled = c.cov.Clone()
+			}
+			if coupled {
+				c.subtractExplained(news, *pooled)
+			}
 			if v.canon[k].unproven = !wanted[k]; wanted[k] {
-				v.canon[k] = p.list[k].less(holds).canonical(own, pooled, len(sv.neighbours[i]) > 0)
+				v.canon[k] = c.canonical(holds, own, *pooled)
 			}
 		}
 	})
-	dense.Release(own)
-	dense.Release(pooled)
 	return v
 }
 
 // felt takes the agent's own gains to be exactly the best reply to the others'. What it could
 // already predict of a new reading then adds nothing to the residual, however the iteration ended.
-func (sv *survey) felt(i int) dense.Matrix {
+func (sv *survey) felt(threads, i int) dense.Matrix {
 	st := sv.st
 	felt := dense.New(sv.costs.agents[i].Decisions, len(sv.held))
 	spread := func(j int, white dense.Matrix) {
-		dense.SolveRight(st.threads, false, st.bases[j].L, white)
+		dense.SolveRight(threads, false, st.bases[j].L, white)
 		for s, column := range sv.columnsOf(j) {
 			for d := range white.Rows {
 				felt.Add(d, column, white.At(d, s))
@@ -167,71 +176,17 @@ func (sv *survey) felt(i int) dense.Matrix {
 	reply := st.block(st.b, i).Clone()
 	reply.Scale(-1)
 	sv.eachNeighbour(i, func(n, j int, p dense.Matrix) {
-		pull := dense.Mul(st.threads, false, false, p, st.block(st.gains, j))
-		dense.Gemm(st.threads, false, true, -1, pull, st.cov[i][n], 1, reply)
+		pull := dense.Mul(threads, false, false, p, st.block(st.gains, j))
+		dense.Gemm(threads, false, true, -1, pull, st.cov[i][n], 1, reply)
 		spread(j, pull)
 	})
 	spread(i, reply)
 	return felt
 }
 
-// less returns the prospect without the readings that the agent has already.
-func (c *prospect) less(holds map[model.Reading]bool) *prospect {
-	if !slices.ContainsFunc(c.readings, func(r model.Reading) bool { return holds[r] }) {
-		return c
-	}
-	fresh := slices.DeleteFunc(model.Sequence(0, len(c.readings)), func(s int) bool { return holds[c.readings[s]] })
-	return &prospect{model.Select(c.readings, fresh), c.features, c.pick.PickRows(fresh), c.cov.Pick(fresh, fresh), c.rounding}
-}
-
-// given returns the prospect's covariance given some white readings, from their covariance with the features.
-func (c *prospect) given(white dense.Matrix) dense.Matrix {
-	seen := dense.New(c.pick.Rows, white.Cols)
-	for s := range seen.Rows {
-		for k, weight := range c.pick.Row(s) {
-			if weight != 0 {
-				dense.Axpy(weight, white.Row(c.features[k]), seen.Row(s))
-			}
-		}
-	}
-	cov := c.cov.Clone()
-	dense.Gemm(1, false, true, -1, seen, seen, 1, cov)
-	return cov
-}
-
-func (c *prospect) canonical(own, pooled dense.Matrix, coupled bool) canonical {
-	variances := model.Diagonal(c.cov)
-	kept, l := model.Independent(1, c.given(own), variances)
-	least := 1.0
-	for s, at := range kept {
-		least = min(least, l.At(s, s)*l.At(s, s)/variances[at])
-	}
-	doubt := 100 * c.rounding / least
-	if doubt > 0.1 || len(kept) < len(variances) && 10*c.rounding > model.RankTolerance {
-		return canonical{unproven: true}
-	}
-	canon := canonical{pick: c.pick.PickRows(kept), inflate: 1 + 1e-9 + 2*doubt, unseen: slices.Repeat([]float64{1}, len(kept))}
-	dense.SolveLeft(1, false, l, canon.pick)
-	if !coupled || len(kept) == 0 {
-		return canon
-	}
-	pool := c.given(pooled).Pick(kept, kept)
-	dense.SolveLeft(1, false, l, pool)
-	dense.SolveRight(1, true, l, pool)
-	values, vectors, ok := dense.SymEigen(pool)
-	if !ok {
-		return canonical{unproven: true}
-	}
-	for s, v := range values {
-		canon.unseen[s] = min(1, max(0, v-doubt-1e-6))
-	}
-	canon.pick = dense.Mul(1, true, false, vectors, canon.pick)
-	return canon
-}
-
 // accumulate adds up r'S⁻¹r over one batch of probes, for each of the agent's prospects.
-func (sv *survey) accumulate(at piece) {
-	p, v := sv.agents[at.agent], sv.views[at.agent]
+func (sv *survey) accumulate(v *view, at piece) {
+	p := sv.agents[at.agent]
 	decisions := sv.costs.agents[at.agent].Decisions
 	residual := sv.pull(at.agent, at.batch).Clone()
 	defer dense.Release(residual)
@@ -246,15 +201,18 @@ func (sv *survey) accumulate(at piece) {
 	}
 	line := make([]float64, residual.Cols)
 	for k, c := range v.canon {
-		sum := 0.0
+		sum, alone := 0.0, 0.0
 		for s, unseen := range c.unseen {
 			clear(line)
 			for f, weight := range c.pick.Row(s) {
-				dense.Axpy(weight, residual.Row(p.list[k].features[f]), line)
+				if weight != 0 {
+					dense.Axpy(weight, residual.Row(p.list[k].features[f]), line)
+				}
 			}
 			stiff := 1 / (unseen + (1-unseen)/p.slack)
 			if give == nil {
-				sum += stiff * dense.Dot(line, line)
+				squared := dense.Dot(line, line)
+				sum, alone = sum+stiff*squared, alone+squared
 			}
 			for d, more := range give {
 				soft := p.slack + more
@@ -262,5 +220,6 @@ func (sv *survey) accumulate(at piece) {
 			}
 		}
 		v.together.Set(at.batch, k, sum)
+		v.alone.Set(at.batch, k, alone)
 	}
 }

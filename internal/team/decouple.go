@@ -113,7 +113,7 @@ func (n *decoupledNode) Cost() float64 { return n.cost }
 
 func (n *decoupledNode) Child(ctx context.Context, candidate int, _ []int) (search.Node, error) {
 	set := append(slices.Clone(n.set), candidate)
-	st, err := n.solve(ctx, n.state, n.model.Holdings(set), math.Inf(1))
+	st, err := n.solve(ctx, n.state, n.model.Holdings(set))
 	return &decoupledNode{state: st, split: n.split, set: set, anchor: n.anchor, effort: n.Effort(len(set))}, err
 }
 
@@ -175,7 +175,7 @@ type blend struct {
 }
 
 func (n *decoupledNode) mix(ctx context.Context, old blend, choice []int) (blend, error) {
-	st, err := n.solve(ctx, n.state, n.model.Holdings(slices.Concat(n.set, choice)), math.Inf(1))
+	st, err := n.solve(ctx, n.state, n.model.Holdings(slices.Concat(n.set, choice)))
 	n.effort += n.Effort(len(n.set) + len(choice))
 	if err != nil || old.count == 0 {
 		return blend{st, choice, 1}, err

@@ -15,7 +15,8 @@ type conjugateGradients struct {
 	tolerance float64 // on the residual, relative to b
 	limit     int     // of iterations
 	// With floor, a positive lower bound on M's eigenvalues, it stops once the minimum is sure to exceed cutoff.
-	floor, cutoff float64
+	// It also stops once the value is sure to be within precision of the minimum, relatively.
+	floor, cutoff, precision float64
 	// precondition, if set, multiplies by a definite B. The floor is then that of B M, and the squared residual r'Br.
 	precondition func(v, out []float64)
 }
@@ -41,7 +42,7 @@ func (cg conjugateGradients) run(ctx context.Context, k []float64) (value, squar
 	radau := 1 / cg.floor // radau·‖r‖² bounds the error's energy (Gauss–Radau quadrature)
 	for iteration := 0; ; iteration++ {
 		value = (dense.Dot(cg.b, k) - dense.Dot(residual, k)) / 2
-		if !(squared > target) {
+		if !(squared > target) || cg.floor > 0 && radau*squared/2 < cg.precision*math.Abs(value) {
 			return value, squared, true, nil
 		}
 		if bound := value - radau*squared/2; cg.floor > 0 && bound > cg.cutoff {
@@ -73,8 +74,8 @@ func (cg conjugateGradients) run(ctx context.Context, k []float64) (value, squar
 
 // estimateSmallest runs Lanczos steps and returns an estimate of the smallest eigenvalue.
 // It lies above the truth, so it serves only as a guess that a factorisation then checks.
-func estimateSmallest(multiply func(v, out []float64), n int) float64 {
-	steps := min(n, 16)
+func estimateSmallest(multiply func(v, out []float64), n, steps int) float64 {
+	steps = min(n, steps)
 	random := rand.New(rand.NewPCG(1, 2))
 	previous, current, next := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i := range current {

@@ -2,6 +2,7 @@ package team
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -14,16 +15,21 @@ type screened struct {
 	*screen
 	set     []int
 	st      *state
-	ceiling [][]float64 // of each agent's prospects; nil where it must be computed again
-	wanted  [][]bool    // the prospects that those cover
+	pool    *pool
+	ceiling [][]forecast // of each agent's prospects; nil where it must be computed again
+	wanted  [][]bool     // the prospects that those cover
 
 	bestAdd []int // the best move tried, whose solution Add reuses
 	best    *state
+	trials  map[int]trial // of recent losers, which are often tried again at the next step
 }
 
 func (sc *screen) around(ctx context.Context, set []int) (search.Neighbourhood, error) {
 	st, err := sc.at(ctx, set)
-	return &screened{screen: sc, set: set, st: st, ceiling: make([][]float64, len(sc.agents)), wanted: make([][]bool, len(sc.agents))}, err
+	return &screened{
+		screen: sc, set: set, st: st, pool: newPool(len(sc.agents)), trials: map[int]trial{},
+		ceiling: make([][]forecast, len(sc.agents)), wanted: make([][]bool, len(sc.agents)),
+	}, err
 }
 
 func (n *screened) Cost() float64 { return n.st.cost }
@@ -44,7 +50,7 @@ func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, err
 		n.wanted[at.agent][at.index] = true
 	}
 	if len(stale) > 0 {
-		fresh, err := n.ceilings(ctx, n.st, stale, n.wanted)
+		fresh, err := n.forecasts(ctx, n.st, n.pool, stale, n.wanted)
 		if err != nil {
 			return nil, err
 		}
@@ -60,17 +66,35 @@ func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, err
 		case severalAgents:
 			floors[k] = math.Inf(-1)
 		default:
-			floors[k] = n.st.cost - n.ceiling[at.agent][at.index]
+			floors[k] = n.st.cost - n.ceiling[at.agent][at.index].most
 		}
 	}
 	return floors, nil
 }
 
+// Guess implements search.Guesser, by the gain if only the receiver adapts.
+func (n *screened) Guess(candidate int) float64 {
+	if at := n.where[candidate]; at.agent >= 0 {
+		return n.st.cost - n.ceiling[at.agent][at.index].least
+	}
+	return n.st.cost
+}
+
+// keptTrialCells bounds the unknowns in the trials that are kept.
+const keptTrialCells = 5_000_000
+
 func (n *screened) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
 	move := moves[0]
-	st, err := n.solve(ctx, n.st, n.model.Holdings(slices.Concat(n.set, move.Add)), move.Cutoff)
+	var earlier trial
+	if len(move.Add) == 1 {
+		earlier = n.trials[move.Add[0]]
+	}
+	st, err := n.solveFrom(ctx, n.st, earlier, n.model.Holdings(slices.Concat(n.set, move.Add)), move.Cutoff, n.floor)
 	if err != nil {
 		return nil, err
+	}
+	if len(move.Add) == 1 && (earlier.with != nil || len(n.trials)*st.unknowns() < keptTrialCells) {
+		n.trials[move.Add[0]] = trial{st, n.st}
 	}
 	if st.cost <= move.Cutoff && (n.best == nil || st.cost < n.best.cost) {
 		n.best, n.bestAdd = st, move.Add
@@ -85,6 +109,7 @@ func (n *screened) Add(ctx context.Context, candidates []int) error {
 			return err
 		}
 	}
+	maps.DeleteFunc(n.trials, func(_ int, t trial) bool { return t.without != n.st || t.with == n.best })
 	n.set, n.st, n.best = slices.Concat(n.set, candidates), n.best, nil
 	for i := range n.ceiling {
 		if n.st.changed[i] || len(n.neighbours[i]) > 0 {

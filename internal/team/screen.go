@@ -51,14 +51,6 @@ type prospects struct {
 	pulls []dense.Matrix // each batch of probes' part of Q x against the features; nil if too large to keep
 }
 
-type prospect struct {
-	readings []model.Reading
-	features []int        // positions among the agent's
-	pick     dense.Matrix // readings × features
-	cov      dense.Matrix
-	rounding float64
-}
-
 // probeBatch is how many directions in an agent's decisions are handled at once.
 const probeBatch = 128
 

@@ -69,7 +69,7 @@ func newSolver(ctx context.Context, m *model.Model, c *costs) (*Solver, error) {
 	}
 	s.typicalBlock = squares / max(1, s.columns)
 	var err error
-	s.base, err = s.solve(ctx, nil, m.Holdings(nil), math.Inf(1))
+	s.base, err = s.solve(ctx, nil, m.Holdings(nil))
 	return s, err
 }
 
@@ -163,7 +163,7 @@ func (s *Solver) at(ctx context.Context, set []int) (*state, error) {
 	if len(set) == 0 {
 		return s.base, nil
 	}
-	return s.solve(ctx, s.base, s.model.Holdings(set), math.Inf(1))
+	return s.solve(ctx, s.base, s.model.Holdings(set))
 }
 
 // Costs gives every team's cost once the set is bought.

@@ -12,7 +12,9 @@ import (
 )
 
 // The residuals, relative to b, at which iteration stops. A cost errs by the square of the residual.
+// Where M's eigenvalues have a known floor, a search stops sooner: once the cost is right to valueTolerance.
 const (
+	valueTolerance    = 2e-13
 	costTolerance     = 1e-9
 	strategyTolerance = 1e-12
 )
@@ -25,9 +27,20 @@ type state struct {
 	residual float64 // its squared norm; zero after a direct solve
 }
 
+// excess bounds how far the cost lies above the optimum, given a floor on M's eigenvalues.
+func (st *state) excess(floor float64) float64 { return st.residual / floor / 2 }
+
+// trial is a state that was tried as an addition to another.
+type trial struct{ with, without *state }
+
 // solve builds and solves a system, starting from the parent's solution if there is one.
+func (s *Solver) solve(ctx context.Context, parent *state, readings [][]model.Reading) (*state, error) {
+	return s.solveFrom(ctx, parent, trial{}, readings, math.Inf(1), 0)
+}
+
+// solveFrom is solve with a floor on M's eigenvalues, and perhaps the same addition's earlier trial, whose change it starts from.
 // Once the cost is sure to exceed the cutoff, it may stop with a cost that is only a bound above it.
-func (s *Solver) solve(ctx context.Context, parent *state, readings [][]model.Reading, cutoff float64) (*state, error) {
+func (s *Solver) solveFrom(ctx context.Context, parent *state, earlier trial, readings [][]model.Reading, cutoff, floor float64) (*state, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -46,7 +59,11 @@ func (s *Solver) solve(ctx context.Context, parent *state, readings [][]model.Re
 	if parent != nil {
 		st.inherit(parent, 1)
 	}
-	return st, st.converge(ctx, costTolerance, cutoff)
+	if earlier.with != nil {
+		st.inherit(earlier.with, 1)
+		st.inherit(earlier.without, -1)
+	}
+	return st, st.converge(ctx, costTolerance, cutoff, floor)
 }
 
 // polished returns the state solved to the accuracy that printed gains need.
@@ -55,7 +72,7 @@ func (st *state) polished(ctx context.Context) (*state, error) {
 		return st, nil
 	}
 	better := &state{system: st.system, gains: slices.Clone(st.gains)}
-	return better, better.converge(ctx, strategyTolerance, math.Inf(1))
+	return better, better.converge(ctx, strategyTolerance, math.Inf(1), 0)
 }
 
 // inherit adds weight times another state's strategies, projected on this one's readings.
@@ -66,28 +83,37 @@ func (st *state) inherit(from *state, weight float64) {
 			dense.Axpy(weight, old.Data, gain.Data)
 			continue
 		}
-		cov := st.againstBases(st.joint, from.bases[i].Readings, []int{i})
+		cov := st.oldAgainstNew(from.bases[i].Readings, i)
 		dense.SolveLeft(1, false, from.bases[i].L, cov)
 		dense.Gemm(1, false, false, weight, old, cov, 1, gain)
 	}
 }
 
+// oldAgainstNew is the covariance of some readings with agent i's whitened ones. For readings in its basis that is a row of the factor.
+func (st *state) oldAgainstNew(old []model.Reading, i int) dense.Matrix {
+	position := make(map[model.Reading]int, st.rank(i))
+	for s, r := range st.bases[i].Readings {
+		position[r] = s
+	}
+	rows := make([]int, len(old))
+	for k, r := range old {
+		var kept bool
+		if rows[k], kept = position[r]; !kept {
+			return st.againstBases(st.joint, old, []int{i})
+		}
+	}
+	return st.bases[i].L.PickRows(rows)
+}
+
 // converge iterates, and turns to a factor if that would be quicker than going on.
-func (st *state) converge(ctx context.Context, tolerance, cutoff float64) error {
+func (st *state) converge(ctx context.Context, tolerance, cutoff, floor float64) error {
 	n := float64(st.unknowns())
-	iteration := conjugateGradients{multiply: st.multiplier(), b: st.b, tolerance: tolerance, limit: 20_000, cutoff: cutoff - st.constant}
+	iteration := conjugateGradients{multiply: st.multiplier(), b: st.b, tolerance: tolerance, limit: 20_000, cutoff: cutoff - st.constant, floor: floor, precision: valueTolerance}
 	canFactor := st.isSparse() || n <= model.MaxDense
 	if st.isSparse() {
 		iteration.limit = 200
 	} else if canFactor {
 		iteration.limit = min(iteration.limit, 30+int(n*n*n/6/st.productEffort()))
-	}
-	if !math.IsInf(cutoff, 1) {
-		inverse, err := st.inverse()
-		if err != nil {
-			return err
-		}
-		iteration.floor = inverse.spectrum().floor
 	}
 	value, residual, settled, err := iteration.run(ctx, st.gains)
 	switch {

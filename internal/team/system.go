@@ -61,6 +61,8 @@ func (s *Solver) build(parent *system, readings [][]model.Reading) (*system, err
 		if sys.joint, err = s.model.Among(deciding); err != nil {
 			return nil, err
 		}
+	} else if len(changed) > 0 {
+		sys.joint = s.model.Between(slices.Concat(model.Select(readings, changed)...), slices.Concat(deciding...))
 	}
 	err = parallel.Try(sys.threads, len(changed), func(k int) (err error) {
 		sys.bases[changed[k]], err = sys.joint.Basis(readings[changed[k]])
@@ -122,7 +124,7 @@ func (sys *system) fill(i int) {
 	at := 0
 	for n, j := range sys.neighbours[i] {
 		if j < i || !sys.changed[j] {
-			sys.cov[i][n] = cov.ColRange(at, at+sys.rank(j))
+			sys.cov[i][n] = cov.ColRange(at, at+sys.rank(j)).Clone() // compact blocks multiply faster
 			at += sys.rank(j)
 		}
 	}
@@ -171,30 +173,67 @@ func (sys *system) againstBases(joint model.Joint, readings []model.Reading, age
 	return cov
 }
 
+// Up to this many agents, each one's work is shared among threads, since they are too few to balance.
+const fewAgents = 12
+
 // multiplier returns a function that sets out = M v without forming M. It owns its workspace.
 func (sys *system) multiplier() func(v, out []float64) {
+	// seen is the covariance of the neighbours' decisions with each agent's readings.
 	seen := make([]dense.Matrix, len(sys.agents))
-	order := make([]int, len(sys.agents))
-	for i := range seen {
-		seen[i], order[i] = dense.New(sys.coupling[i].Cols, sys.rank(i)), i
+	facing := make([][]dense.Matrix, len(sys.agents)) // the neighbours' covariances with each agent
+	for i, neighbours := range sys.neighbours {
+		facing[i] = make([]dense.Matrix, 0, len(neighbours))
 	}
-	work := func(i int) int { return len(seen[i].Data) * sys.agents[i].Decisions }
-	slices.SortStableFunc(order, func(i, j int) int { return work(j) - work(i) })
-	chunk := 1 + len(order)/64
-	return func(v, out []float64) {
-		copy(out, v)
-		parallel.Chunks(sys.threads, len(order), chunk, func(from, to int) {
-			for _, i := range order[from:to] {
-				// seen is the covariance of the neighbours' decisions with agent i's readings.
-				at := 0
-				for _, j := range sys.neighbours[i] {
-					gain := sys.block(v, j)
-					back, _ := slices.BinarySearch(sys.neighbours[j], i)
-					dense.Gemm(1, false, false, 1, gain, sys.cov[j][back], 0, seen[i].RowRange(at, at+gain.Rows))
-					at += gain.Rows
+	for j, neighbours := range sys.neighbours {
+		for n, i := range neighbours {
+			facing[i] = append(facing[i], sys.cov[j][n])
+		}
+	}
+	see := func(v []float64, i int) {
+		at := 0
+		for n, j := range sys.neighbours[i] {
+			decisions, cov := sys.agents[j].Decisions, facing[i][n]
+			dense.Gemm(1, false, false, 1, dense.Of(decisions, cov.Rows, v[sys.offset[j]:]), cov, 0, dense.Of(decisions, cov.Cols, seen[i].Data[at:]))
+			at += decisions * cov.Cols
+		}
+	}
+	feel := func(v, out []float64, i, from, to int) {
+		own := sys.block(out, i).RowRange(from, to)
+		own.CopyFrom(sys.block(v, i).RowRange(from, to))
+		dense.Gemm(1, false, false, 1, sys.coupling[i].RowRange(from, to), seen[i], 1, own)
+	}
+	if len(sys.agents) > fewAgents {
+		return func(v, out []float64) {
+			parallel.Chunks(sys.threads, len(seen), 1+len(seen)/64, func(from, to int) {
+				var space dense.Matrix
+				for i := from; i < to; i++ {
+					if rows := sys.coupling[i].Cols; rows*sys.rank(i) > len(space.Data) {
+						dense.Release(space)
+						space = dense.Borrow(rows, sys.rank(i))
+					}
+					seen[i] = dense.Of(sys.coupling[i].Cols, sys.rank(i), space.Data)
+					see(v, i)
+					feel(v, out, i, 0, sys.agents[i].Decisions)
 				}
-				dense.Gemm(1, false, false, 1, sys.coupling[i], seen[i], 1, sys.block(out, i))
-			}
+				dense.Release(space)
+			})
+		}
+	}
+	const strip = 96
+	var strips [][2]int
+	for i, a := range sys.agents {
+		seen[i] = dense.New(sys.coupling[i].Cols, sys.rank(i))
+		for from := 0; from < a.Decisions; from += strip {
+			strips = append(strips, [2]int{i, from})
+		}
+	}
+	order := model.Sequence(0, len(seen))
+	slices.SortFunc(order, func(i, j int) int { return len(seen[j].Data) - len(seen[i].Data) })
+	return func(v, out []float64) {
+		parallel.For(sys.threads, len(order), func(k int) { see(v, order[k]) })
+		parallel.For(sys.threads, len(strips), func(k int) {
+			i, from := strips[k][0], strips[k][1]
+			feel(v, out, i, from, min(from+strip, sys.agents[i].Decisions))
 		})
 	}
 }

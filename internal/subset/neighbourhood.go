@@ -1,5 +1,3 @@
-// Package subset chooses blocks of columns in a regression: a set S gains g_S' G_SS⁻¹ g_S / 2,
-// for a positive semidefinite G. A single team's design problem has this form.
 package subset
 
 import (
@@ -13,87 +11,12 @@ import (
 	"github.com/infostruct/infostruct/internal/search"
 )
 
-// rankTolerance is the pivot below which a column is a repeat. G's diagonal is at most 1.
-const rankTolerance = 1e-13
-
-// Source gives G a few rows at a time, since each costs a solve.
-type Source interface {
-	// Starts gives each candidate's first column, and then the number of columns.
-	Starts() []int
-	Residual() []float64
-	// Diagonal gives a lower bound on a candidate's block of G, or an empty matrix.
-	Diagonal(candidate int) (block dense.Matrix, exact bool)
-	// Rows gives the candidates' rows of G, stacked.
-	Rows(candidates []int) dense.Matrix
-}
-
-const (
-	batchRows   = 96        // rows that are asked for together, so that the solves are matrix products
-	cachedCells = 4_000_000 // numbers in the rows kept for later
-)
-
-// Lazy runs a pivoted Cholesky factorisation of G, and asks only for rows that may be picked.
-type Lazy struct {
-	source  Source
-	threads int
-	base    float64 // the cost of the empty set
-	start   []int
-	blocks  []dense.Matrix
-	exact   []bool
-	rows    map[int]dense.Matrix
-}
-
-// NewLazy asks for every row at once if there are at most eager.
-func NewLazy(source Source, base float64, threads, eager int) *Lazy {
-	l := &Lazy{source: source, threads: threads, base: base, start: source.Starts(), rows: map[int]dense.Matrix{}}
-	n := len(l.start) - 1
-	l.blocks, l.exact = make([]dense.Matrix, n), make([]bool, n)
-	all := make([]int, n)
-	for e := range n {
-		l.blocks[e], l.exact[e] = source.Diagonal(e)
-		l.exact[e], all[e] = l.exact[e] || l.size(e) == 0, e
-	}
-	if l.start[n] <= eager {
-		l.fetch(all)
-	}
-	return l
-}
-
-func (l *Lazy) size(e int) int { return l.start[e+1] - l.start[e] }
-
-func (l *Lazy) columns() int { return l.start[len(l.start)-1] }
-
-func (l *Lazy) fetch(candidates []int) {
-	all := l.source.Rows(candidates)
-	defer dense.Release(all)
-	parts, first := make([]dense.Matrix, len(candidates)), 0
-	for i, e := range candidates {
-		parts[i], first = all.RowRange(first, first+l.size(e)), first+l.size(e)
-	}
-	parallel.For(l.threads, len(parts), func(i int) { parts[i] = parts[i].Clone() })
-	for i, e := range candidates {
-		l.rows[e], l.blocks[e], l.exact[e] = parts[i], parts[i].ColRange(l.start[e], l.start[e+1]).Clone(), true
-	}
-}
-
-// Around returns the neighbourhood of a set.
-func (l *Lazy) Around(ctx context.Context, set []int) (search.Neighbourhood, error) {
-	n := &neighbourhood{Lazy: l, cost: l.base, residual: slices.Clone(l.source.Residual()), ceiling: make([]float64, len(l.blocks))}
-	n.costed = make([]bool, len(l.blocks))
-	n.corner = make([]int, len(l.start))
-	for e := range l.blocks {
-		n.corner[e+1] = n.corner[e] + l.size(e)*l.size(e)
-	}
-	n.explained = make([]float64, n.corner[len(l.blocks)])
-	for i, e := range set {
-		n.ceiling[e] = float64(len(set) - i) // so that they are fetched together, in order
-	}
-	return n, n.Add(ctx, set)
-}
-
+// neighbourhood is the factorisation after some picks.
 type neighbourhood struct {
 	*Lazy
 	cost        float64
+	picks       []int
+	depth       int // the rows in factor
 	residual    []float64
 	factor      []dense.Matrix // the rows of the Cholesky factor, in slabs
 	explained   []float64      // each candidate's diagonal block of factor'·factor
@@ -147,46 +70,10 @@ func (n *neighbourhood) gain(e int, space *[]float64) float64 {
 		block[i] = n.blocks[e].Data[i] - v
 	}
 	copy(residual, n.residual[n.start[e]:])
-	gain, rank := blockGain(block, residual)
-	switch {
-	case n.exact[e]:
-		return gain
-	case rank < size:
-		return math.Inf(1)
+	if n.exact[e] {
+		return blockGain(block, residual)
 	}
-	return gain * (1 + 1e-9)
-}
-
-// blockGain returns r'S⁺r/2 and the rank of S by pivoted elimination on its lower triangle. It overwrites both.
-func blockGain(s, r []float64) (gain float64, rank int) {
-	n := len(r)
-	for ; rank < n; rank++ {
-		p := 0
-		for i := 1; i < n; i++ {
-			if s[i*n+i] > s[p*n+p] {
-				p = i
-			}
-		}
-		pivot := s[p*n+p]
-		if !(pivot > rankTolerance) {
-			break
-		}
-		gain += r[p] * r[p] / pivot / 2
-		s[p*n+p] = math.Inf(-1)
-		for i := range n {
-			if math.IsInf(s[i*n+i], -1) {
-				continue
-			}
-			ratio := s[max(i, p)*n+min(i, p)] / pivot
-			r[i] -= ratio * r[p]
-			for j := 0; j <= i; j++ {
-				if j != p {
-					s[i*n+j] -= ratio * s[max(j, p)*n+min(j, p)]
-				}
-			}
-		}
-	}
-	return gain, rank
+	return definiteGain(block, residual) * (1 + 1e-9)
 }
 
 func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
@@ -214,10 +101,10 @@ func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64
 // fetchWithLikely fetches a candidate's rows along with those of the likeliest later picks.
 func (n *neighbourhood) fetchWithLikely(candidate int) {
 	likelier := func(a, b int) int { return cmp.Or(cmp.Compare(n.ceiling[b], n.ceiling[a]), a-b) }
-	var likely, cached []int
+	var likely, kept []int
 	for e, ceiling := range n.ceiling {
-		if _, known := n.rows[e]; known {
-			cached = append(cached, e)
+		if n.hasRows(e) {
+			kept = append(kept, e)
 		} else if ceiling > 0 && e != candidate && (len(likely) < batchRows || likelier(e, likely[batchRows-1]) < 0) {
 			at, _ := slices.BinarySearchFunc(likely, e, likelier)
 			likely = slices.Insert(likely, at, e)
@@ -226,19 +113,57 @@ func (n *neighbourhood) fetchWithLikely(candidate int) {
 	}
 	batch, rows := []int{candidate}, n.size(candidate)
 	for _, e := range likely {
-		if rows+n.size(e) > min(batchRows, cachedCells/2/n.columns()) {
+		if rows+n.size(e) > min(batchRows, cachedCells/2/n.columns(), n.columns()/4) {
 			break
 		}
 		batch, rows = append(batch, e), rows+n.size(e)
 	}
-	slices.SortFunc(cached, likelier)
-	for _, e := range cached {
+	slices.SortFunc(kept, likelier)
+	for _, e := range kept {
 		if rows += n.size(e); rows*n.columns() > cachedCells {
-			dense.Release(n.rows[e])
+			dense.Release(n.rows[e].Matrix)
 			delete(n.rows, e)
 		}
 	}
-	n.fetch(batch)
+	if n.wide {
+		n.fetch(batch, n)
+	} else {
+		n.fetch(batch, nil)
+	}
+}
+
+// hasRows drops cached rows that were reduced by other picks than this set's.
+func (n *neighbourhood) hasRows(e int) bool {
+	rows, known := n.rows[e]
+	if known && !slices.Equal(rows.given, n.picks[:min(len(rows.given), len(n.picks))]) {
+		delete(n.rows, e)
+		return false
+	}
+	return known
+}
+
+// reducer returns a function that subtracts what the factor's rows from depth on explain, from a strip
+// of G that starts at column from and has a row for each of the given columns.
+func (n *neighbourhood) reducer(depth int, columns []int) func(strip dense.Matrix, from int) {
+	var slabs, weights []dense.Matrix
+	for _, slab := range n.factor {
+		if depth < slab.Rows {
+			rest := slab.RowRange(max(depth, 0), slab.Rows)
+			weight := dense.New(len(columns), rest.Rows)
+			for i, column := range columns {
+				for k := range rest.Rows {
+					weight.Set(i, k, rest.At(k, column))
+				}
+			}
+			slabs, weights = append(slabs, rest), append(weights, weight)
+		}
+		depth -= slab.Rows
+	}
+	return func(strip dense.Matrix, from int) {
+		for i, slab := range slabs {
+			dense.Gemm(1, false, false, -1, weights[i], slab.ColRange(from, from+strip.Cols), 1, strip)
+		}
+	}
 }
 
 func (n *neighbourhood) Add(ctx context.Context, candidates []int) error {
@@ -256,7 +181,7 @@ func (n *neighbourhood) Add(ctx context.Context, candidates []int) error {
 
 // eliminate appends the candidate's rows to the factor, and updates the residual and the diagonal blocks.
 func (n *neighbourhood) eliminate(e int) {
-	if _, known := n.rows[e]; !known {
+	if !n.hasRows(e) {
 		n.fetchWithLikely(e)
 	}
 	first, size := n.start[e], n.size(e)
@@ -272,21 +197,21 @@ func (n *neighbourhood) eliminate(e int) {
 	dense.SolveLeft(1, false, l, y)
 	n.cost -= dense.Dot(y.Data, y.Data) / 2
 
-	earlier := slices.Clone(n.factor)
-	weights := make([]dense.Matrix, len(earlier))
-	for i, slab := range earlier {
-		weights[i] = slab.ColRange(first, first+size).Transposed().PickRows(order)
+	columns := make([]int, len(order))
+	for i, row := range order {
+		columns[i] = first + row
 	}
+	rows := n.rows[e]
+	reduce := n.reducer(rows.depth, columns)
+	n.picks, n.depth = append(slices.Clip(n.picks), e), n.depth+len(order)
 	w := n.grow(len(order))
 	parallel.Chunks(n.threads, len(n.blocks), 256, func(from, to int) {
 		left, right := n.start[from], n.start[to]
 		part := w.ColRange(left, right)
 		for i, row := range order {
-			copy(part.Row(i), n.rows[e].Row(row)[left:right])
+			copy(part.Row(i), rows.Row(row)[left:right])
 		}
-		for i, slab := range earlier {
-			dense.Gemm(1, false, false, -1, weights[i], slab.ColRange(left, right), 1, part)
-		}
+		reduce(part, left)
 		dense.SolveLeft(1, false, l, part)
 		for i, v := range y.Data {
 			dense.Axpy(-v, part.Row(i), n.residual[left:right])
