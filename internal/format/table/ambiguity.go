@@ -2,6 +2,7 @@ package table
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/array"
 )
@@ -9,7 +10,7 @@ import (
 // checkAmbiguity looks for tables of numbers that have a second reading.
 func (t *Table) checkAmbiguity(l *layout) error {
 	for _, check := range []func(*layout) error{
-		t.checkSplitDecimals, t.checkSplitNumbers, t.checkCountingColumn, t.checkCountingRow, t.checkShortHeader,
+		t.checkSplitDecimals, t.checkJoinedPairs, t.checkSplitNumbers, t.checkCountingColumn, t.checkCountingRow, t.checkShortHeader,
 	} {
 		if err := check(l); err != nil {
 			return err
@@ -69,6 +70,19 @@ func (t *Table) checkSplitDecimals(l *layout) error {
 		t.warnf(l.body[0].Line, "read as two columns under one heading; %s", decimalCommaHint)
 	}
 	return nil
+}
+
+// checkJoinedPairs looks for rows such as "1,2;", which are one number to a spreadsheet and two to MATLAB.
+func (t *Table) checkJoinedPairs(l *layout) error {
+	hasComma := func(cell string) bool { return strings.Contains(cell, ",") }
+	if t.delimiter != ';' || !t.guessed || l.width != 1 || !all(l.column(0), hasComma) {
+		return nil
+	}
+	if n := len(l.headings); n > 0 && !slices.ContainsFunc(l.headings[n-1].Cells, hasComma) {
+		return nil // one name for one column
+	}
+	return t.errorf(l.body[0].Line, `%s could be one number or two; add the first line "sep=;" for one, or "sep=," for two`,
+		array.Quote(l.body[0].Cells[0]))
 }
 
 // checkSplitNumbers looks for commas within numbers, unquoted, in a file that commas also delimit.

@@ -21,6 +21,11 @@ func detectDelimiter(content string) byte {
 	} else if first < 0 && len(lines) > 0 {
 		header = lines[0]
 	}
+	if semicolonsEndRows(lines) {
+		for i, line := range lines {
+			lines[i] = strings.TrimSuffix(line, ";")
+		}
+	}
 	for _, delimiter := range []byte("\t;|,") {
 		holding := count(lines, func(line string) bool { return separates(delimiter, line) })
 		if holding > 0 && 2*holding >= len(lines) && !isWithinCells(string(delimiter), header, lines) {
@@ -28,6 +33,23 @@ func detectDelimiter(content string) byte {
 		}
 	}
 	return spaces
+}
+
+// semicolonsEndRows recognises rows copied from MATLAB source, such as "1 2;" or "1, 2;".
+func semicolonsEndRows(lines []string) bool {
+	several := false
+	for _, line := range lines {
+		row := strings.TrimSpace(strings.TrimSuffix(line, ";"))
+		if row == "" || strings.Contains(row, ";") {
+			return false
+		}
+		several = several || !isNumber(row) && all(fieldsOf(row), isNumber)
+	}
+	return several
+}
+
+func fieldsOf(line string) []string {
+	return strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t;|,", r) })
 }
 
 // isWithinCells recognises the semicolon of "1,a;b" below the header "bus,area": it sets off no number.
@@ -71,7 +93,7 @@ func mask(quoted string) string {
 }
 
 func mostlyNumbers(line string) bool {
-	fields := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t;|,", r) })
+	fields := fieldsOf(line)
 	return len(fields) > 0 && 2*count(fields, isNumber) >= len(fields)
 }
 

@@ -38,7 +38,7 @@ func parseText(name string, data []byte) (*Table, error) {
 		s.delimiter = match[1][0]
 		s.nextLine()
 	} else {
-		s.delimiter = detectDelimiter(s.rest)
+		s.delimiter, t.guessed = detectDelimiter(s.rest), true
 	}
 	if t.delimiter = s.delimiter; t.delimiter != spaces && bytes.Count(decoded, []byte{t.delimiter}) > MaxCells {
 		return nil, fmt.Errorf("%s: %w", name, errTooManyCells)
@@ -62,6 +62,7 @@ func (t *Table) split(s *splitter) error {
 		if err := s.splitRow(); err != nil {
 			return t.errorf(line, "%w", err)
 		}
+		s.dropRowEnd()
 		t.addRow(line, s.cells)
 	}
 	return nil
@@ -118,6 +119,19 @@ func (s *splitter) splitRow() error {
 			return err
 		}
 		s.cells = append(s.cells, strings.TrimSpace(cell))
+	}
+}
+
+// dropRowEnd removes the semicolon with which MATLAB ends a row of numbers.
+func (s *splitter) dropRowEnd() {
+	if len(s.cells) < 2 || s.delimiter == ';' {
+		return
+	}
+	last := &s.cells[len(s.cells)-1]
+	if cell, found := strings.CutSuffix(*last, ";"); found {
+		if cell = strings.TrimSpace(cell); isNumber(cell) || cell == "" && s.delimiter == spaces {
+			*last = cell
+		}
 	}
 }
 

@@ -30,6 +30,7 @@ type Table struct {
 	Warnings []string
 
 	delimiter byte // zero for a sheet
+	guessed   bool // the file does not state its delimiter
 	comment   Row  // the last comment above the rows, where NumPy puts the header
 	notation  notation
 }
