@@ -15,17 +15,17 @@ import "github.com/infostruct/infostruct"
 
 // System is a plant with its cost and its controllers. The fields mirror the dynamics section of a problem file.
 type System struct {
-	Horizon int               `key:"horizon" required:"true" help:"The number of steps T."`
+	Horizon int               `key:"horizon" symbols:"T N" required:"true" help:"The number of steps T."`
 	A       infostruct.Matrix `key:"A" required:"true" help:"The plant: x(t+1) = A x + B u + w."`
 	B       infostruct.Matrix `key:"B" required:"true" help:"A row for each state, a column for each input."`
 	C       infostruct.Matrix `key:"C" help:"The outputs: y = C x + v (default the identity)."`
-	Initial Initial           `key:"initial" help:"The state at time 0 (default exactly zero)."`
+	Initial Initial           `key:"initial" symbols:"x0" help:"The state at time 0 (default exactly zero)."`
 
-	ProcessNoise infostruct.Matrix `key:"process_noise" required:"true" help:"The covariance of w."`
-	SensorNoise  infostruct.Matrix `key:"sensor_noise" required:"true" help:"The covariance of v."`
-	StateCost    infostruct.Matrix `key:"state_cost" required:"true" help:"Q in the cost x'Qx + u'Ru of each step."`
-	InputCost    infostruct.Matrix `key:"input_cost" required:"true" help:"R in the cost x'Qx + u'Ru of each step."`
-	TerminalCost infostruct.Matrix `key:"terminal_cost" help:"The weight of the state at time T (default zero)."`
+	ProcessNoise infostruct.Matrix `key:"process_noise" symbols:"W" required:"true" help:"The covariance of w."`
+	SensorNoise  infostruct.Matrix `key:"sensor_noise" symbols:"V" required:"true" help:"The covariance of v."`
+	StateCost    infostruct.Matrix `key:"state_cost" symbols:"Q" required:"true" help:"Q in the cost x'Qx + u'Ru of each step."`
+	InputCost    infostruct.Matrix `key:"input_cost" symbols:"R" required:"true" help:"R in the cost x'Qx + u'Ru of each step."`
+	TerminalCost infostruct.Matrix `key:"terminal_cost" symbols:"Q_T QT Qf" help:"The weight of the state at time T (default zero)."`
 
 	Controllers   []Controller `key:"controllers" required:"true" help:"Who sets which inputs, and from which outputs."`
 	Communication []Channel    `key:"communication" help:"A graph over which controllers pass on all that they see or hear."`

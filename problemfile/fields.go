@@ -3,6 +3,7 @@ package problemfile
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/infostruct/infostruct/internal/document"
@@ -59,6 +60,10 @@ func unknownKey(item *document.Node, fields []field) error {
 	for i, f := range fields {
 		known[i] = f.key
 	}
+	nearest := suggest.Nearest(item.Key, known)
+	if i := slices.IndexFunc(fields, func(f field) bool { return f.hasSymbol(item.Key) }); i >= 0 {
+		nearest = known[i]
+	}
 	hint := ""
 	if item.Kind == document.Null && strings.ContainsAny(item.Key, ":=") {
 		hint = "write a colon and a space after a key; "
@@ -66,7 +71,12 @@ func unknownKey(item *document.Node, fields []field) error {
 		hint = "put several values in [brackets]; "
 	}
 	return faultf(item, "unknown key %s: %sthe nearest known key is %q (all: %s)",
-		key, hint, suggest.Nearest(item.Key, known), strings.Join(known, ", "))
+		key, hint, nearest, strings.Join(known, ", "))
+}
+
+// hasSymbol reports whether textbooks write the field so.
+func (f field) hasSymbol(typed string) bool {
+	return slices.Contains(strings.Fields(strings.ToLower(f.Tag.Get("symbols"))), strings.ToLower(typed))
 }
 
 // fault is bad input at a node. Its path grows as it passes up through the document.

@@ -189,6 +189,8 @@ func TestRefusals(t *testing.T) {
 		{"PK\x03\x04\x00\x00\x01\x01\x01\x01", "p.yaml", "not a text file"},
 		{"state: {}\nfuture: 1\nVersion: 2", "p.yaml:3", "version", "2"},
 		{"state:\n  covarience: 1", "p.yaml:2", `"covarience"`, `nearest known key is "covariance"`},
+		{"dynamics:\n  Q: 1", "p.yaml:2", `nearest known key is "state_cost"`},
+		{"dynamics:\n  qf: 1", "p.yaml:2", `nearest known key is "terminal_cost"`},
 		{"agent: []", "p.yaml:1", `nearest known key is "agents"`},
 		{"cost:\n  P: 1\n  p: 2", "p.yaml:3", "repeated", "line 2"},
 		{"{\"cost\": {\"P\": 1,\n\"P\": 2}}", "p.yaml:2", "repeated"},
