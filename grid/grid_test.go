@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +14,7 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/grid"
 	"github.com/infostruct/infostruct/internal/netmodel/modeltest"
+	"github.com/infostruct/infostruct/internal/testkit"
 	"github.com/infostruct/infostruct/network"
 )
 
@@ -57,13 +57,6 @@ func write(t *testing.T, content string) string {
 	return path
 }
 
-func same(t *testing.T, got, want any) {
-	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v\nwant %+v", got, want)
-	}
-}
-
 func agentsOfBuses(model *network.Model) string {
 	var ids []string
 	for _, node := range model.Map.Nodes {
@@ -75,47 +68,47 @@ func agentsOfBuses(model *network.Model) string {
 func TestAgentsAndCandidates(t *testing.T) {
 	model := mustRead(t, "", grid.Options{LinkNoise: 0.5, LinkPrice: new(3.0), SensorPrice: new(0.0)})
 	p := model.Problem
-	same(t, p.Agents, []infostruct.Agent{
+	testkit.Equal(t, p.Agents, []infostruct.Agent{
 		{Name: "area-2", Decisions: 1, Knows: []string{"meter-1-3", "meter-1-3-2", "meter-3-4"}},
 		{Name: "area-7", Knows: []string{"meter-3-4"}},
 		{Name: "area-10", Decisions: 1, Knows: []string{"meter-1-3", "meter-1-3-2"}},
 	})
-	same(t, modeltest.Names(p), "pmu-5 pmu-1 pmu-3 pmu-4 link-2-7 link-2-10 link-7-2 link-10-2")
-	same(t, p.Candidates[5], infostruct.Candidate{Name: "link-2-10", To: []string{"area-10"}, Share: p.Agents[0].Knows, Noise: 0.25, Price: new(3.0)})
-	same(t, []any{p.Candidates[3].To, *p.Candidates[3].Price}, []any{[]string{"area-7"}, 0.0})
-	same(t, model.Map.Sites["meter-3-4"], network.Site{From: 2, To: 3})
-	same(t, model.Map.Links["link-7-2"], network.Link{From: "area-7", To: "area-2"})
-	same(t, model.Warnings, []string(nil))
+	testkit.Equal(t, modeltest.Names(p), "pmu-5 pmu-1 pmu-3 pmu-4 link-2-7 link-2-10 link-7-2 link-10-2")
+	testkit.Equal(t, p.Candidates[5], infostruct.Candidate{Name: "link-2-10", To: []string{"area-10"}, Share: p.Agents[0].Knows, Noise: 0.25, Price: new(3.0)})
+	testkit.Equal(t, []any{p.Candidates[3].To, *p.Candidates[3].Price}, []any{[]string{"area-7"}, 0.0})
+	testkit.Equal(t, model.Map.Sites["meter-3-4"], network.Site{From: 2, To: 3})
+	testkit.Equal(t, model.Map.Links["link-7-2"], network.Link{From: "area-7", To: "area-2"})
+	testkit.Equal(t, model.Warnings, []string(nil))
 }
 
 func TestAnInstalledSensorIsWorthABoughtOne(t *testing.T) {
 	all := mustRead(t, "", grid.Options{}).Problem
 	p := mustRead(t, "", grid.Options{Installed: []int{5}, Eligible: []int{4, 5, 1}, Links: new(false)}).Problem
-	same(t, modeltest.Names(p), "pmu-1 pmu-4")
+	testkit.Equal(t, modeltest.Names(p), "pmu-1 pmu-4")
 	if got, want := modeltest.Cost(t, p), modeltest.Cost(t, all, "pmu-5"); math.Abs(got/want-1) > 1e-12 || got >= modeltest.Cost(t, all) {
 		t.Errorf("the cost is %v, want %v", got, want)
 	}
-	same(t, modeltest.Names(mustRead(t, "", grid.Options{Eligible: []int{}, Areas: 1}).Problem), "")
+	testkit.Equal(t, modeltest.Names(mustRead(t, "", grid.Options{Eligible: []int{}, Areas: 1}).Problem), "")
 }
 
 func TestAttacker(t *testing.T) {
 	options := grid.Options{Installed: []int{1}, Eligible: []int{4}, Areas: 2, Attacker: &network.Attacker{}}
 	p := mustRead(t, "", options).Problem
-	same(t, modeltest.Names(p), "pmu-4 link-1-2 link-2-1 cut-meter-1-3 cut-meter-1-3-2 cut-pmu-1 cut-pmu-4 cut-link-1-2 cut-link-2-1")
-	same(t, p.Candidates[7], infostruct.Candidate{Name: "cut-link-1-2", By: "attacker", Cut: []string{"link-1-2"}, Price: new(1.0)})
-	same(t, []any{p.Cost == nil, p.Teams[0].Name, p.Teams[1]}, []any{true, "operator", infostruct.Team{Name: "attacker", Opposes: "operator"}})
+	testkit.Equal(t, modeltest.Names(p), "pmu-4 link-1-2 link-2-1 cut-meter-1-3 cut-meter-1-3-2 cut-pmu-1 cut-pmu-4 cut-link-1-2 cut-link-2-1")
+	testkit.Equal(t, p.Candidates[7], infostruct.Candidate{Name: "cut-link-1-2", By: "attacker", Cut: []string{"link-1-2"}, Price: new(1.0)})
+	testkit.Equal(t, []any{p.Cost == nil, p.Teams[0].Name, p.Teams[1]}, []any{true, "operator", infostruct.Team{Name: "attacker", Opposes: "operator"}})
 
 	options.Attacker = &network.Attacker{Action: "both", Targets: []string{"Sensors"}, JamNoise: new(3.0), JamPrice: new(2.0)}
 	p = mustRead(t, "", options).Problem
-	same(t, modeltest.Names(p), "pmu-4 link-1-2 link-2-1 cut-pmu-1 cut-pmu-4 jam-pmu-1 jam-pmu-4")
-	same(t, p.Candidates[6], infostruct.Candidate{Name: "jam-pmu-4", By: "attacker", Jam: []string{"pmu-4"}, Noise: 9, Price: new(2.0)})
+	testkit.Equal(t, modeltest.Names(p), "pmu-4 link-1-2 link-2-1 cut-pmu-1 cut-pmu-4 jam-pmu-1 jam-pmu-4")
+	testkit.Equal(t, p.Candidates[6], infostruct.Candidate{Name: "jam-pmu-4", By: "attacker", Jam: []string{"pmu-4"}, Noise: 9, Price: new(2.0)})
 }
 
 func TestWhereAreasComeFrom(t *testing.T) {
-	same(t, agentsOfBuses(mustRead(t, "", grid.Options{})), "10 10 2 7")
-	same(t, agentsOfBuses(mustRead(t, "mpc.bus(:, 7) = 1;", grid.Options{})), "1 1 8 8")
-	same(t, agentsOfBuses(mustRead(t, "mpc.bus(:, [7 11]) = 1;", grid.Options{})), "1 1 2 2")
-	same(t, agentsOfBuses(mustRead(t, "", grid.Options{Areas: 4})), "1 2 3 4")
+	testkit.Equal(t, agentsOfBuses(mustRead(t, "", grid.Options{})), "10 10 2 7")
+	testkit.Equal(t, agentsOfBuses(mustRead(t, "mpc.bus(:, 7) = 1;", grid.Options{})), "1 1 8 8")
+	testkit.Equal(t, agentsOfBuses(mustRead(t, "mpc.bus(:, [7 11]) = 1;", grid.Options{})), "1 1 2 2")
+	testkit.Equal(t, agentsOfBuses(mustRead(t, "", grid.Options{Areas: 4})), "1 2 3 4")
 	for content, want := range map[string]string{
 		"bus,area\n1,no\n3,007\n4,Zürich\n5,no\n9,\n":                       "no no 007 Zürich",
 		"\ufeffAreas of 2030\r\n\r\nAREA;Bus\r\n2;5\r\n2,0;1\r\n3;3\r\n3;4": "2 2 3 3",
@@ -123,7 +116,7 @@ func TestWhereAreasComeFrom(t *testing.T) {
 	} {
 		path := write(t, content)
 		model := mustRead(t, "", grid.Options{AreaFile: path})
-		same(t, []any{agentsOfBuses(model), model.Inputs}, []any{want, []string{path}})
+		testkit.Equal(t, []any{agentsOfBuses(model), model.Inputs}, []any{want, []string{path}})
 	}
 }
 
@@ -147,7 +140,7 @@ func TestATinyReactanceAtTheReferenceIsKept(t *testing.T) {
 
 func TestCoordinates(t *testing.T) {
 	m := mustRead(t, "", grid.Options{Coordinates: write(t, "bus,y,x\n1,2,-3.5\n3,0,0\n4,0,0\n5,0,0\n")}).Map
-	same(t, []any{m.HasCoordinates, m.Nodes[1]}, []any{true, network.Node{ID: 1, Name: "bus 1", Agent: "area-10", X: -3.5, Y: 2}})
+	testkit.Equal(t, []any{m.HasCoordinates, m.Nodes[1]}, []any{true, network.Node{ID: 1, Name: "bus 1", Agent: "area-10", X: -3.5, Y: 2}})
 }
 
 func TestWarnings(t *testing.T) {

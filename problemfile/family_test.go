@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/testkit"
 )
 
 const familyExample = `state: {size: 2}
@@ -50,7 +51,7 @@ candidates:
   - {name: last, to: [a, b]}
 groups: [{name: g, candidates: [each-1, each-2, first]}]
 rules: [{when: last, needs: [probe-1, probe-2, probe-3]}]`)
-	wantEqual(t, mustRead(t, familyExample).Problem, want.Problem)
+	testkit.Equal(t, mustRead(t, familyExample).Problem, want.Problem)
 }
 
 func TestFamilyRefusals(t *testing.T) {
@@ -87,6 +88,6 @@ func TestLocate(t *testing.T) {
 			t.Errorf("%q: got %v, want the place %q", key, err, place)
 		}
 	}
-	wantEqual(t, file.Locate(io.EOF), io.EOF)
-	wantEqual(t, file.Locate(nil), nil)
+	testkit.Equal(t, file.Locate(io.EOF), io.EOF)
+	testkit.Equal(t, file.Locate(nil), nil)
 }

@@ -60,13 +60,6 @@ func mustLoad(t *testing.T, path string, options Options) *File {
 	return file
 }
 
-func wantEqual(t *testing.T, got, want any) {
-	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Errorf("got  %+v\nwant %+v", got, want)
-	}
-}
-
 // wantRefusal checks that err is bad input, starts with the place and holds the words.
 func wantRefusal(t *testing.T, err error, place string, words ...string) {
 	t.Helper()
@@ -128,7 +121,7 @@ func everyField() *infostruct.Problem {
 
 func TestEveryKey(t *testing.T) {
 	got, want := mustRead(t, everyKey).Problem, everyField()
-	wantEqual(t, got, want)
+	testkit.Equal(t, got, want)
 	// A field that Candidate gains must be copied in both directions, and set above.
 	for field, value := range reflect.ValueOf(want.Candidates[0]).Fields() {
 		if value.IsZero() {
@@ -150,8 +143,8 @@ func TestResavedFiles(t *testing.T) {
 			strings.ReplaceAll(text, "\n", "\r\n"), strings.ReplaceAll(text, "\n", "  \r"),
 		} {
 			file := mustRead(t, variant)
-			wantEqual(t, file.Problem, everyField())
-			wantEqual(t, len(file.Warnings) > 0, variant == legacy)
+			testkit.Equal(t, file.Problem, everyField())
+			testkit.Equal(t, len(file.Warnings) > 0, variant == legacy)
 		}
 	}
 }
@@ -160,15 +153,15 @@ func TestNamesStayAsTyped(t *testing.T) {
 	want := []string{"no", "007", "1e3", "null", "~", "Zürich", "1.10", "0x1F", "2024-01-02", "1_000", "TRUE"}
 	for _, name := range want {
 		agent := mustRead(t, "agents:\n- decisions: 1\n  name: "+name+"\n  knows: "+name).Problem.Agents[0]
-		wantEqual(t, append(agent.Knows, agent.Name), []string{name, name})
+		testkit.Equal(t, append(agent.Knows, agent.Name), []string{name, name})
 	}
-	wantEqual(t, mustRead(t, "candidates: [{to: ["+strings.Join(want, ", ")+"]}]").Problem.Candidates[0].To, want)
-	wantEqual(t, mustRead(t, `{"candidates": [{"to": [1e3, 1.10, 7]}]}`).Problem.Candidates[0].To, []string{"1e3", "1.10", "7"})
+	testkit.Equal(t, mustRead(t, "candidates: [{to: ["+strings.Join(want, ", ")+"]}]").Problem.Candidates[0].To, want)
+	testkit.Equal(t, mustRead(t, `{"candidates": [{"to": [1e3, 1.10, 7]}]}`).Problem.Candidates[0].To, []string{"1e3", "1.10", "7"})
 }
 
 func TestJSONFromMatlab(t *testing.T) {
 	got := mustRead(t, `{"agents":{"name":"a","decisions":2.0,"H":[],"R":[],"team":[]},"candidates":[{"name":"c","to":"a","price":[]}]}`).Problem
-	wantEqual(t, got, &infostruct.Problem{
+	testkit.Equal(t, got, &infostruct.Problem{
 		Agents:     []infostruct.Agent{{Name: "a", Decisions: 2}},
 		Candidates: []infostruct.Candidate{{Name: "c", To: []string{"a"}}},
 	})
@@ -177,8 +170,8 @@ func TestJSONFromMatlab(t *testing.T) {
 func TestAnchors(t *testing.T) {
 	got := mustRead(t, "agents:\n- &a {name: a, decisions: 1, H: &h [[1, 2]]}\n- {<<: *a, name: b}\ncost: {Q: *h}").Problem
 	h := infostruct.Rows([]float64{1, 2})
-	wantEqual(t, got.Agents[1], infostruct.Agent{Name: "b", Decisions: 1, H: h})
-	wantEqual(t, got.Cost.Q, h)
+	testkit.Equal(t, got.Agents[1], infostruct.Agent{Name: "b", Decisions: 1, H: h})
+	testkit.Equal(t, got.Cost.Q, h)
 }
 
 func TestRefusals(t *testing.T) {
@@ -244,7 +237,7 @@ func TestCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, err := Load(ctx, testkit.Case("linked.json"), Options{})
-	wantEqual(t, err, context.Canceled)
+	testkit.Equal(t, err, context.Canceled)
 }
 
 func FuzzRead(f *testing.F) {
@@ -272,7 +265,7 @@ func FuzzRead(f *testing.F) {
 		}
 		for _, format := range []Format{JSON, YAML} {
 			text := written(t, file.Problem, format)
-			wantEqual(t, written(t, mustRead(t, text).Problem, format), text)
+			testkit.Equal(t, written(t, mustRead(t, text).Problem, format), text)
 		}
 	})
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/testkit"
 )
 
 func TestMatrixForms(t *testing.T) {
@@ -16,7 +17,7 @@ func TestMatrixForms(t *testing.T) {
 		`"[1 -2; 0.5 400]"`, `" [ 1, -2 ; .5,4e+2; ]; "`, `"[1,-2;0.5,400]"`, "[1 -2; 0.5 400]", "'[1 -2;\n    0.5 400]'",
 		"|\n    [1 -2  % first; row\n     0.5 ...\n     400]",
 	} {
-		wantEqual(t, mustRead(t, "cost:\n  P: "+form).Problem.Cost.P, want)
+		testkit.Equal(t, mustRead(t, "cost:\n  P: "+form).Problem.Cost.P, want)
 	}
 }
 
@@ -26,9 +27,9 @@ func TestVectorForms(t *testing.T) {
 		"{shape: [2, 1], entries: [[2, 1, 2]]}", "{shape: [1, 2], entries: [1, 2, 2]}",
 	} {
 		p := mustRead(t, "state: {mean: "+form+", covariance: {diag: "+form+"}}").Problem
-		wantEqual(t, p.State, infostruct.State{Mean: []float64{0, 2}, Covariance: infostruct.Diagonal(0, 2)})
+		testkit.Equal(t, p.State, infostruct.State{Mean: []float64{0, 2}, Covariance: infostruct.Diagonal(0, 2)})
 	}
-	wantEqual(t, mustRead(t, "state: {size: 5, mean: 0}").Problem.State.Mean, []float64(nil))
+	testkit.Equal(t, mustRead(t, "state: {size: 5, mean: 0}").Problem.State.Mean, []float64(nil))
 }
 
 func TestMatrixRefusals(t *testing.T) {

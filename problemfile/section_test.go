@@ -10,6 +10,7 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/grid"
 	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/testkit"
 	"github.com/infostruct/infostruct/network"
 )
 
@@ -65,12 +66,12 @@ func TestGridSettingsReachTheModel(t *testing.T) {
 			t.Fatal(err)
 		}
 		file := mustLoad(t, path, options)
-		wantEqual(t, written(t, file.Problem, JSON), written(t, want.Problem, JSON))
-		wantEqual(t, file.Map, want.Map)
-		wantEqual(t, file.Assumptions, want.Assumptions)
+		testkit.Equal(t, written(t, file.Problem, JSON), written(t, want.Problem, JSON))
+		testkit.Equal(t, file.Map, want.Map)
+		testkit.Equal(t, file.Assumptions, want.Assumptions)
 		return file
 	}
-	wantEqual(t, slices.Sorted(slices.Values(compare(Options{}).Inputs)), []string{areaPath, path, casePath})
+	testkit.Equal(t, slices.Sorted(slices.Values(compare(Options{}).Inputs)), []string{areaPath, path, casePath})
 
 	settings.Goal, settings.Areas, settings.AreaFile, settings.Attacker.Action = "balance", 1, "", "both"
 	compare(Options{Goal: "balance", Areas: "1", Attacker: "both"})
@@ -81,19 +82,19 @@ func TestShortSettings(t *testing.T) {
 		"ring.m", ringCase, "areas.csv", "bus,area\n1,7\n2,8\n3,8\n4,8\n")
 	dir := filepath.Dir(path)
 	want := mustLoad(t, filepath.Join(dir, "ring.m"), Options{Areas: filepath.Join(dir, "areas.csv"), Attacker: "jam"}).Problem
-	wantEqual(t, written(t, mustLoad(t, path, Options{}).Problem, JSON), written(t, want, JSON))
-	wantEqual(t, []any{want.Agents[0].Name, len(want.Teams)}, []any{"area-7", 2})
+	testkit.Equal(t, written(t, mustLoad(t, path, Options{}).Problem, JSON), written(t, want, JSON))
+	testkit.Equal(t, []any{want.Agents[0].Name, len(want.Teams)}, []any{"area-7", 2})
 }
 
 func TestCaseByExtensionOrContent(t *testing.T) {
 	path := folder(t, "RING.M", ringCase)
 	file := mustLoad(t, path, Options{})
-	wantEqual(t, file.Inputs, []string{path})
-	wantEqual(t, len(file.Map.Nodes), 4)
+	testkit.Equal(t, file.Inputs, []string{path})
+	testkit.Equal(t, len(file.Map.Nodes), 4)
 	want := written(t, file.Problem, JSON)
-	wantEqual(t, written(t, mustRead(t, "\uFEFF"+ringCase).Problem, JSON), want)
-	wantEqual(t, written(t, mustLoad(t, folder(t, "ring.txt", ringCase), Options{}).Problem, JSON), want)
-	wantEqual(t, mustRead(t, "%YAML 1.1\n---\n# mpc = 1\nstate: {size: 3}").Problem.State.Size, 3)
+	testkit.Equal(t, written(t, mustRead(t, "\uFEFF"+ringCase).Problem, JSON), want)
+	testkit.Equal(t, written(t, mustLoad(t, folder(t, "ring.txt", ringCase), Options{}).Problem, JSON), want)
+	testkit.Equal(t, mustRead(t, "%YAML 1.1\n---\n# mpc = 1\nstate: {size: 3}").Problem.State.Size, 3)
 }
 
 func TestRoads(t *testing.T) {
@@ -101,10 +102,10 @@ func TestRoads(t *testing.T) {
 	names := func(file *File) []string {
 		return mapped(file.Problem.Candidates, func(c infostruct.Candidate) string { return c.Name })
 	}
-	wantEqual(t, names(mustLoad(t, path, Options{})), []string{"counter-2-1"})
+	testkit.Equal(t, names(mustLoad(t, path, Options{})), []string{"counter-2-1"})
 	direct := mustLoad(t, filepath.Join(filepath.Dir(path), "Pair_net.TNTP"), Options{Areas: "1"})
-	wantEqual(t, names(direct), []string{"counter-1-2", "counter-2-1"})
-	wantEqual(t, len(direct.Inputs), 2)
+	testkit.Equal(t, names(direct), []string{"counter-1-2", "counter-2-1"})
+	testkit.Equal(t, len(direct.Inputs), 2)
 }
 
 func TestAdditionsBesideAModel(t *testing.T) {
@@ -116,7 +117,7 @@ candidates:
 groups:
   - {candidates: meter, max: 1}`, "ring.m", ringCase)
 	file := mustLoad(t, path, Options{})
-	wantEqual(t, mapped(file.Problem.Candidates, func(c infostruct.Candidate) string { return c.Name }),
+	testkit.Equal(t, mapped(file.Problem.Candidates, func(c infostruct.Candidate) string { return c.Name }),
 		[]string{"link-1-2", "link-2-1", "meter-1", "meter-2", "meter-3", "meter-4", "extra"})
 	for key, line := range map[string]int{"cost.P": 2, "candidates[1].to": 2, "candidates[5].H": 4, "candidates[6]": 5, "groups[0].max": 7} {
 		wantRefusal(t, file.Locate(&infostruct.InputError{Key: key}), fmt.Sprint(path, ":", line))
@@ -170,7 +171,7 @@ func TestNestedSection(t *testing.T) {
 	if err := new(decoder).into(&model, doc.Root.Get("model")); err != nil {
 		t.Fatal(err)
 	}
-	wantEqual(t, fmt.Sprint(model.A, model.Initial, model.Parts[0], model.Parts[1].Outputs, *model.Parts[1].Delay), "2 {[1 2]} {[3] <nil>} [1 2] 0")
+	testkit.Equal(t, fmt.Sprint(model.A, model.Initial, model.Parts[0], model.Parts[1].Outputs, *model.Parts[1].Delay), "2 {[1 2]} {[3] <nil>} [1 2] 0")
 	file := &File{places: places{name: "p", section: "model", outline: document.NewOutline(&doc.Root)}}
 	wantRefusal(t, file.build(t.Context(), &model, Options{}), "p:7", "too late")
 }

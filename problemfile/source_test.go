@@ -34,7 +34,7 @@ candidates:
     R: {file: data/sensors.csv, column: variance}
 `, "data/sensors.mtx", sensorRows, "data/sensors.csv", sensorTable, "data/mean.csv", "1\n2\n")
 	file := mustLoad(t, path, Options{})
-	wantEqual(t, written(t, file.Problem, YAML), `version: 1
+	testkit.Equal(t, written(t, file.Problem, YAML), `version: 1
 state: {mean: [1, 2]}
 candidates:
   - {name: "007", to: ["north"], H: {shape: [1, 2], entries: [[1, 2, 5]]}, R: 0.5}
@@ -42,10 +42,10 @@ candidates:
   - {name: "no", to: ["north"], H: {shape: [1, 2], entries: [[1, 1, 6]]}, R: 2}
 `)
 	data := filepath.Join(filepath.Dir(path), "data")
-	wantEqual(t, file.Inputs, []string{path, filepath.Join(data, "mean.csv"), filepath.Join(data, "sensors.mtx"), filepath.Join(data, "sensors.csv")})
+	testkit.Equal(t, file.Inputs, []string{path, filepath.Join(data, "mean.csv"), filepath.Join(data, "sensors.mtx"), filepath.Join(data, "sensors.csv")})
 
 	t.Chdir(filepath.Dir(path))
-	wantEqual(t, mustRead(t, string(contents(t, path))).Problem, file.Problem)
+	testkit.Equal(t, mustRead(t, string(contents(t, path))).Problem, file.Problem)
 }
 
 func TestFaultsInOtherFiles(t *testing.T) {
@@ -66,15 +66,15 @@ func TestFaultsInOtherFiles(t *testing.T) {
 
 func TestManualExamplesLoad(t *testing.T) {
 	examples := manualExamples(t)
-	wantEqual(t, len(examples), 3)
+	testkit.Equal(t, len(examples), 3)
 	for i, candidates := range []int{2, 5} {
 		text := examples[i]
 		if i > 0 {
 			text += "state: {size: 2}"
 		}
 		path := folder(t, "p.yaml", text, "sensors.mtx", sensorRows, "sensors.csv", sensorTable)
-		wantEqual(t, len(mustLoad(t, path, Options{}).Problem.Candidates), candidates)
+		testkit.Equal(t, len(mustLoad(t, path, Options{}).Problem.Candidates), candidates)
 	}
 	path := folder(t, "p.yaml", examples[2], "case.m", ringCase)
-	wantEqual(t, mustLoad(t, path, Options{}).Problem.Groups, []infostruct.Group{{Name: "substation", Candidates: []string{"pmu-1", "pmu-2"}, Max: new(1)}})
+	testkit.Equal(t, mustLoad(t, path, Options{}).Problem.Groups, []infostruct.Group{{Name: "substation", Candidates: []string{"pmu-1", "pmu-2"}, Max: new(1)}})
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/linop"
 	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/testkit"
 )
 
 func written(t testing.TB, p *infostruct.Problem, format Format) string {
@@ -35,7 +36,7 @@ func TestRoundTripOfReferenceCases(t *testing.T) {
 	}
 	for _, format := range []Format{JSON, YAML} {
 		for _, p := range problems {
-			wantEqual(t, mustRead(t, written(t, p, format)).Problem, p)
+			testkit.Equal(t, mustRead(t, written(t, p, format)).Problem, p)
 		}
 		if err := validate([]byte(written(t, everyField(), format))); err != nil {
 			t.Error(err)
@@ -52,8 +53,8 @@ func TestRoundTripOfAnyNumberAndName(t *testing.T) {
 		}}
 		for _, format := range []Format{JSON, YAML} {
 			text := written(t, p, format)
-			wantEqual(t, mustRead(t, text).Problem, p)
-			wantEqual(t, written(t, mustRead(t, text).Problem, format), text) // this tells -0 from 0
+			testkit.Equal(t, mustRead(t, text).Problem, p)
+			testkit.Equal(t, written(t, mustRead(t, text).Problem, format), text) // this tells -0 from 0
 		}
 	})
 }
@@ -98,7 +99,7 @@ func TestGonumMatricesAreWritten(t *testing.T) {
 		P: mat.NewDiagDense(2, []float64{1, 2}),
 		S: mat.NewSymDense(2, []float64{1, 2, 0, 3}),
 	}}
-	wantEqual(t, mustRead(t, written(t, p, YAML)).Problem.Cost, &infostruct.Cost{
+	testkit.Equal(t, mustRead(t, written(t, p, YAML)).Problem.Cost, &infostruct.Cost{
 		Q: infostruct.Sparse(2, 1, []infostruct.Entry{{Row: 1, Value: 3}}),
 		P: infostruct.Diagonal(1, 2),
 		S: infostruct.Rows([]float64{1, 2}, []float64{2, 3}),
@@ -133,5 +134,5 @@ var errFull = errors.New("the disk is full")
 func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 
 func TestWriteReportsTheWritersError(t *testing.T) {
-	wantEqual(t, Write(fullDisk{}, everyField(), JSON), errFull)
+	testkit.Equal(t, Write(fullDisk{}, everyField(), JSON), errFull)
 }

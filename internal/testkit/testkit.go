@@ -5,6 +5,7 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"testing"
 )
@@ -36,4 +37,12 @@ func Public(t testing.TB, name string) string {
 		t.Skipf("skipped: the public data file %s is not in ../shared/public", name)
 	}
 	return path
+}
+
+// Equal fails the test unless the two values are deeply equal.
+func Equal(t testing.TB, got, want any) {
+	t.Helper()
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got  %+v\nwant %+v", got, want)
+	}
 }
