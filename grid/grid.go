@@ -98,7 +98,7 @@ func (b *builder) keepInService(c *matpower.Case) error {
 		}
 	}
 	if len(b.branches) == 0 {
-		return netmodel.Errorf("", "%s: no branch is in service between two buses that are", b.name)
+		return netmodel.Errorf("", "%s: no branch in service joins two buses in service", b.name)
 	}
 	b.generates = make([]bool, len(b.buses))
 	for _, g := range c.Generators {

@@ -193,7 +193,7 @@ func TestRefusals(t *testing.T) {
 		{"", grid.Options{Attacker: &network.Attacker{Action: "tap"}}, "attacker.action", "cut, jam or both"},
 		{"mpc.branch(2, 4) = 0;", grid.Options{ZeroReactance: new(0.0)}, "", "chain.m:11: branch 1-3 has zero"},
 		{"mpc.branch(3, 4) = -0.2;", grid.Options{}, "", "has no solution"},
-		{"mpc.branch(:, 11) = 0;", grid.Options{}, "", "no branch is in service"},
+		{"mpc.branch(:, 11) = 0;", grid.Options{}, "", "no branch in service joins"},
 		{"mpc.gen = [];", grid.Options{}, "goal", "needs a generator"},
 		{"runpf(mpc)", grid.Options{}, "", "chain.m:16:"},
 	} {
