@@ -124,6 +124,7 @@ func Contest(ctx context.Context, p *Problem, settings ContestSettings) (*Contes
 	default:
 		result.Stop = TooLarge
 	}
+	r.withdrawDoubtful(result)
 	if result.Evaluations = tally.Evaluations; tally.Valueless {
 		result.Warnings = append(result.Warnings, "some pairs of sets were skipped because they have no unique equilibrium")
 	}
@@ -154,7 +155,7 @@ func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*ref
 				return known && c.Candidates[e].Team == r.sides[1-side]
 			})
 		}
-		if r.game.Spaces[side], err = c.space(team, settings.Limits[c.Teams[team].Name], theirs(settings.Require), theirs(settings.Forbid)); err != nil {
+		if r.game.Spaces[side], err = c.space(ctx, team, settings.Limits[c.Teams[team].Name], theirs(settings.Require), theirs(settings.Forbid)); err != nil {
 			return nil, err
 		}
 	}
@@ -167,6 +168,9 @@ func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*ref
 		Spaces: r.game.Spaces, ZeroSum: first.Cost == second.Cost && first.Sign != second.Sign,
 		Cost: r.cost, Evaluate: r.evaluate, Idle: c.Idle, Effort: r.Effort, Resolution: r.Resolution(), Threads: c.threads,
 		Direction: func(side, candidate int) int { return effects[side].Direction(candidate) },
+	}
+	if r.game.Baseline, err = r.cost(ctx, nil); err != nil {
+		return nil, public(err)
 	}
 	if settings.Progress != nil {
 		r.game.Progress = func(stage string, share float64) { settings.Progress(Progress{Stage: stage, Share: share}) }

@@ -124,3 +124,19 @@ func (r *referee) commitment(ctx context.Context, found contest.Commitment, lead
 	c.Costs, c.Unopposed = r.byTeam(outcome.Costs), finite(unopposed[leader])
 	return c, err
 }
+
+// withdrawDoubtful takes back the claims of proof if rounding blurs some reading.
+func (r *referee) withdrawDoubtful(result *ContestResult) {
+	sensors := slices.DeleteFunc(model.Sequence(0, len(r.Candidates)), func(e int) bool { return !r.Candidates[e].Adds() })
+	reading, agent, blurred := r.BlurredNear(nil, sensors)
+	if !blurred {
+		return
+	}
+	result.Warnings = append(result.Warnings, r.BlurWarning(reading, agent))
+	for i := range result.Equilibria {
+		result.Equilibria[i].Certified = false
+	}
+	if result.Lead != nil {
+		result.Optimal, result.Certified, result.Naive.Certified = false, false, false
+	}
+}

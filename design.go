@@ -3,6 +3,8 @@ package infostruct
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -79,13 +81,14 @@ func Design(ctx context.Context, p *Problem, settings Settings) (*Result, error)
 
 // Sweep runs Design under each of the limits, in place of Settings.Limit, and shares the work
 // that they have in common. The TimeLimit applies to each. If the context ends, the results so far are returned.
+// A limit that has no answer is left out, with a warning in the last result.
 func Sweep(ctx context.Context, p *Problem, settings Settings, limits []Limit) ([]*Result, error) {
 	started := time.Now()
 	d, err := newDesigner(ctx, p, settings, limits)
 	if err != nil {
 		return nil, err
 	}
-	if d.remote, err = d.beginRemote(ctx, limits); err != nil {
+	if d.remote, err = d.beginRemote(ctx, d.limits); err != nil {
 		return nil, err
 	}
 	if d.settings.TimeLimit > 0 && len(limits) == 1 {
@@ -102,10 +105,12 @@ func Sweep(ctx context.Context, p *Problem, settings Settings, limits []Limit) (
 			options.Path = path[:min(len(path), space.Max)]
 		}
 		found, err := search.Minimise(ctx, d.f, space, options)
-		if err != nil {
-			return nil, public(err)
+		if err = public(err); d.skip(err) {
+			continue
+		} else if err != nil {
+			return nil, err
 		}
-		result, err := d.result(context.WithoutCancel(ctx), limits[i], space, found)
+		result, err := d.result(context.WithoutCancel(ctx), d.limits[i], space, found)
 		if err != nil {
 			return nil, public(err)
 		}
@@ -113,7 +118,26 @@ func Sweep(ctx context.Context, p *Problem, settings Settings, limits []Limit) (
 			break
 		}
 	}
-	return results, nil //nolint:nilerr // an ended context leaves the results so far
+	return d.withSkipped(results)
+}
+
+// skip notes a limit that has no answer, and reports whether the error says so.
+func (d *designer) skip(err error) bool {
+	_, refused := errors.AsType[*InputError](err)
+	if refused {
+		d.skipped = append(d.skipped, err)
+	}
+	return refused
+}
+
+func (d *designer) withSkipped(results []*Result) ([]*Result, error) {
+	if len(results) == 0 {
+		return nil, d.skipped[0]
+	}
+	if last := results[len(results)-1]; len(d.skipped) > 0 {
+		last.Warnings = append(last.Warnings, fmt.Sprintf("%d of the sweep's limits have no answer and are left out; for the first, %v", len(d.skipped), d.skipped[0]))
+	}
+	return results, nil
 }
 
 // designer is one team's search under one or more limits.
@@ -122,7 +146,9 @@ type designer struct {
 	settings Settings
 	team     int
 	f        search.Function
+	limits   []Limit // that can be met
 	spaces   []*search.Space
+	skipped  []error // why the other limits have no answer
 	remote   *remoteDesign
 
 	floorOnce           sync.Once
@@ -146,11 +172,15 @@ func newDesigner(ctx context.Context, p *Problem, settings Settings, limits []Li
 		return nil, err
 	}
 	for _, limit := range limits {
-		space, err := c.space(d.team, limit, settings.Require, settings.Forbid)
-		if err != nil {
+		space, err := c.space(ctx, d.team, limit, settings.Require, settings.Forbid)
+		if err == nil {
+			d.limits, d.spaces = append(d.limits, limit), append(d.spaces, space)
+		} else if !d.skip(err) {
 			return nil, err
 		}
-		d.spaces = append(d.spaces, space)
+	}
+	if len(d.spaces) == 0 {
+		return nil, d.skipped[0]
 	}
 	if d.engine, err = c.start(ctx); err != nil {
 		return nil, err

@@ -24,7 +24,7 @@ func NewTuned(p *Problem, tune func(*model.Tuning), threads int) (Tuned, error) 
 func (t Tuned) Function(team int) search.Function { return t.e.function(team) }
 
 func (t Tuned) Space(team int, s Settings) (*search.Space, error) {
-	return t.e.space(team, s.Limit, s.Require, s.Forbid)
+	return t.e.space(context.Background(), team, s.Limit, s.Require, s.Forbid)
 }
 
 func (t Tuned) Model() *model.Model { return t.e.Model }

@@ -1,6 +1,7 @@
 package infostruct
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -24,7 +25,7 @@ func AtMost(count int) Limit { return Limit{AtMost: &count} }
 func Budget(price float64) Limit { return Limit{Budget: &price} }
 
 // space returns the sets that a team may choose.
-func (c *compiled) space(team int, limit Limit, require, forbid []string) (*search.Space, error) {
+func (c *compiled) space(ctx context.Context, team int, limit Limit, require, forbid []string) (*search.Space, error) {
 	limits := search.Limits{Names: c.candidateNames.list, Offered: c.offered(team), Max: math.MaxInt, Budget: math.Inf(1)}
 	for e := range c.Candidates {
 		limits.Prices = append(limits.Prices, c.Candidates[e].Price)
@@ -56,7 +57,7 @@ func (c *compiled) space(team int, limit Limit, require, forbid []string) (*sear
 			limits.Rules = append(limits.Rules, rule)
 		}
 	}
-	space, err := search.NewSpace(limits)
+	space, err := search.NewSpace(ctx, limits)
 	return space, public(err)
 }
 

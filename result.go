@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/infostruct/infostruct/internal/model"
 	"github.com/infostruct/infostruct/internal/search"
 )
 
@@ -102,7 +103,7 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 	if helpful, _ := search.Helpful(d.f, space.Open()); d.brokenRule(helpful) >= 0 {
 		r.Everything = nil
 	}
-	d.setBound(r, found)
+	d.setBound(r, found, d.doubts(r, outcome, set, space, found))
 	if r.Steps, err = d.steps(ctx, found.Steps, set, r.Cost); err != nil {
 		return nil, err
 	}
@@ -120,24 +121,47 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 	}
 	if r.Method == Relax && found.Weights == nil && r.Stop == Finished {
 		r.Method = Swap
-		r.Warnings = append(r.Warnings, "the method swap ran in place of relax, which needs one deciding team, candidates that only add information, and a moderate size")
+		r.Warnings = append(r.Warnings, "the method swap ran in place of relax, because "+d.whyNoRelaxation())
 	}
 	r.Warnings = append(r.Warnings, d.warnings(r, found)...)
 	return r, nil
 }
 
-func (d *designer) setBound(r *Result, found *search.Result) {
-	bound, searched := found.Bound, found.Best[0].Cost
-	if scale := math.Abs(r.Cost) + math.Abs(found.Baseline-r.Cost); math.Abs(searched-r.Cost) > 1e-6*scale+100*d.Resolution() {
-		r.Optimal, r.Ranked, bound = false, false, max(d.everything, d.perfect)
-		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"the problem is badly conditioned: the search put this set's cost at %.10g and a fresh solve at %.10g, so no proof is claimed", searched, r.Cost))
+// doubts reports whether rounding may have misled the search, and warns if so.
+func (d *designer) doubts(r *Result, outcome *model.Outcome, set []int, space *search.Space, found *search.Result) bool {
+	searched, scale := found.Best[0].Cost, math.Abs(r.Cost)
+	if r.Baseline != nil {
+		scale = math.Abs(*r.Baseline - r.Cost)
+	}
+	switch {
+	case outcome.Doubtful:
+	case math.Abs(searched-r.Cost) > 1e-6*scale+100*d.Resolution():
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the problem is badly conditioned: the search put this set's cost at %.10g and a fresh solve at %.10g", searched, r.Cost))
+	default:
+		reading, agent, blurred := d.BlurredNear(set, space.Open())
+		if !blurred {
+			return false
+		}
+		r.Warnings = append(r.Warnings, d.BlurWarning(reading, agent))
+	}
+	r.Warnings = append(r.Warnings, "because of that rounding, no proof or bound is claimed")
+	return true
+}
+
+func (d *designer) setBound(r *Result, found *search.Result, doubtful bool) {
+	if doubtful {
+		r.Optimal, r.Ranked, r.Everything = false, false, nil
+		return
 	}
 	if r.Optimal {
 		r.Bound, r.Gap = &r.Cost, new(0.0)
 		return
 	}
-	if r.Bound = finite(min(bound, r.Cost)); r.Bound != nil && r.Baseline != nil && *r.Baseline > *r.Bound {
+	bound := min(found.Bound, r.Cost)
+	if d.sole != nil && !math.IsInf(bound, -1) {
+		bound -= d.sole.RelativeRounding() * math.Abs(found.Baseline-bound)
+	}
+	if r.Bound = finite(bound); r.Bound != nil && r.Baseline != nil && *r.Baseline > *r.Bound {
 		r.Gap = new((r.Cost - *r.Bound) / (*r.Baseline - *r.Bound))
 	}
 }
@@ -188,7 +212,7 @@ func (c *compiled) describe(e int) Step {
 func (d *designer) warnings(r *Result, found *search.Result) []string {
 	var warnings, idle []string
 	before := found.Baseline
-	margin := 10*d.Resolution() + 1e-10*math.Abs(r.Cost-found.Baseline)
+	margin := 2*d.Resolution() + 1e-10*math.Abs(r.Cost-found.Baseline)
 	for i, from := 0, 0; i < len(r.Steps) && r.Baseline != nil; i++ {
 		step := r.Steps[i]
 		if step.Joined {
@@ -211,6 +235,17 @@ func (d *designer) warnings(r *Result, found *search.Result) []string {
 		warnings = append(warnings, "some sets were skipped because they have no unique equilibrium")
 	}
 	return warnings
+}
+
+func (d *designer) whyNoRelaxation() string {
+	deciding, sole := d.SoleTeam()
+	if !sole {
+		return "a game has no convex relaxation"
+	}
+	if slices.ContainsFunc(d.offered(d.team), func(e int) bool { return !d.Candidates[e].Adds() }) || d.Teams[d.team].Sign != d.Teams[deciding].Sign {
+		return "a saboteur's choice has no convex relaxation"
+	}
+	return "the problem is too large for the relaxation"
 }
 
 // quoted lists names, and cuts a long list short.

@@ -134,7 +134,7 @@ func (s StudySettings) run(ctx context.Context, instance int) ([]trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	space, err := c.space(0, Exactly(s.Picks), nil, nil)
+	space, err := c.space(ctx, 0, Exactly(s.Picks), nil, nil)
 	if err != nil {
 		return nil, err
 	}

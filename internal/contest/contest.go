@@ -17,8 +17,9 @@ type Costs [2]float64
 
 // Game is a contest between sides 0 and 1.
 type Game struct {
-	Spaces  [2]*search.Space
-	ZeroSum bool
+	Spaces   [2]*search.Space
+	ZeroSum  bool
+	Baseline Costs // with nothing bought
 	// Cost and Evaluate give the costs of one set and of a batch; a set holds both sides' picks.
 	Cost     func(ctx context.Context, set []int) (Costs, error)
 	Evaluate func(ctx context.Context, sets [][]int) ([]Costs, error)
@@ -135,11 +136,15 @@ func (o *oracle) table(ctx context.Context, rows, cols [][]int) ([][]Costs, erro
 	return slices.Collect(slices.Chunk(costs, len(cols))), nil
 }
 
-func (o *oracle) tolerance(cost float64) float64 {
+// tolerance is how far from one of a side's costs another must be to count as different.
+func (o *oracle) tolerance(side int, cost float64) float64 {
 	if math.IsInf(cost, 0) {
 		return 0
 	}
-	return 10*o.Resolution + 1e-11*math.Abs(cost)
+	if baseline := o.Baseline[side]; !math.IsInf(baseline, 0) {
+		cost -= baseline
+	}
+	return 4*o.Resolution + 1e-11*math.Abs(cost)
 }
 
 func (o *oracle) report(stage string, share float64) {

@@ -83,7 +83,7 @@ func (l *leading) answer(ctx context.Context, set []int, must bool) (c Commitmen
 	least := slices.MinFunc(row, func(a, b Costs) int { return cmp.Compare(a[follower], b[follower]) })[follower]
 	choice := -1
 	for j, cell := range row {
-		if cell[follower] <= least+l.tolerance(least) && (choice < 0 || cell[l.side] > row[choice][l.side]+l.tolerance(cell[l.side])) {
+		if cell[follower] <= least+l.tolerance(follower, least) && (choice < 0 || cell[l.side] > row[choice][l.side]+l.tolerance(l.side, cell[l.side])) {
 			choice = j
 		}
 	}
@@ -107,7 +107,7 @@ func (l *leading) Effort(int) float64 {
 }
 
 func (l *leading) consider(lead *Lead, c Commitment) {
-	if cost := lead.Best.Costs[l.side]; c.Costs[l.side] < cost-l.tolerance(cost) {
+	if cost := lead.Best.Costs[l.side]; c.Costs[l.side] < cost-l.tolerance(l.side, cost) {
 		lead.Best = c
 	}
 }
@@ -204,7 +204,7 @@ func (l *leading) survivors(ctx context.Context, cutoff float64, sets [][]int, k
 		}
 		trials = trials[:0]
 		for k, t := range going {
-			if cost := costs[k][l.side]; cost >= cutoff-l.tolerance(cutoff) && !math.IsInf(cost, 1) {
+			if cost := costs[k][l.side]; cost >= cutoff-l.tolerance(l.side, cutoff) && !math.IsInf(cost, 1) {
 				kills[order[t.next-1]]++
 			} else {
 				trials = append(trials, t)

@@ -93,7 +93,7 @@ func (o *oracle) pureEquilibria(outcome *Outcome) (equilibria []Equilibrium) {
 	for i, row := range table {
 		for j, cell := range row {
 			regret := [2]float64{cell[0] - bestInColumn[j], cell[1] - bestInRow[i]}
-			if regret[0] <= o.tolerance(cell[0]) && regret[1] <= o.tolerance(cell[1]) {
+			if regret[0] <= o.tolerance(0, cell[0]) && regret[1] <= o.tolerance(1, cell[1]) {
 				equilibria = append(equilibria, Equilibrium{[2]Mixed{pure(outcome.Sets[0][i]), pure(outcome.Sets[1][j])}, regret, true})
 			}
 		}
@@ -128,7 +128,7 @@ func (o *oracle) doubleOracle(ctx context.Context, best replier) (*Outcome, erro
 			equilibrium.Exploitability[side] = max(0, values[side]-found.Cost)
 			equilibrium.Certified = equilibrium.Certified && found.proven
 			known := slices.ContainsFunc(grown[side], func(set []int) bool { return slices.Equal(set, found.Set) })
-			if !known && equilibrium.Exploitability[side] > o.tolerance(values[side]) {
+			if !known && equilibrium.Exploitability[side] > o.tolerance(side, values[side]) {
 				grown[side] = append(grown[side], found.Set)
 			}
 		}

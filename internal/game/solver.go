@@ -190,7 +190,7 @@ func (s *Solver) Resolution() float64 {
 			varying = max(varying, math.Abs(v))
 		}
 	}
-	return 1e-12*varying + 4e-15*s.size
+	return 1e-12*varying + 5e-16*s.size
 }
 
 // Effort estimates the operations of Costs for a set of that size.

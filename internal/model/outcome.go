@@ -15,6 +15,7 @@ type Outcome struct {
 	Gains    []dense.Matrix // u = Mean + Gain·(z − E z)
 	Mean     []float64      // of all decisions
 	Warnings []string
+	Doubtful bool // rounding may have spoilt the cost, as a warning says
 }
 
 // NewOutcome converts gains on whitened readings, and warns of readings lost to rounding.
@@ -26,8 +27,13 @@ func (m *Model) NewOutcome(readings [][]Reading, bases []Basis, white func(agent
 			continue
 		}
 		o.Gains[i] = bases[i].Raw(white(i), len(readings[i]))
+		if r, blurred := m.Blurred(readings[i], bases[i]); blurred && !o.Doubtful {
+			o.Warnings, o.Doubtful = append(o.Warnings, m.BlurWarning(r, i)), true
+		}
 	}
-	m.WarnOfLostReadings(o, func(agent int) []int { return bases[agent].At })
+	if !o.Doubtful {
+		m.WarnOfLostReadings(o, func(agent int) []int { return bases[agent].At })
+	}
 	return o
 }
 

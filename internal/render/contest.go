@@ -73,8 +73,16 @@ func (p *Page) lead(r *infostruct.ContestResult) {
 	follower := Follower(r)
 	p.Headf("%s", LeadText(r, Names))
 	p.Gap()
+	cost := Number
+	if r.Unopposed != nil {
+		cost = Apart(*r.Unopposed, r.Costs[r.Leader])
+	}
 	row := func(label string, c infostruct.Commitment) []string {
-		return []string{label, Names(c.Selected[r.Leader]), Optional(c.Unopposed), Names(c.Selected[follower]), Number(c.Costs[r.Leader])}
+		unopposed := "-"
+		if c.Unopposed != nil {
+			unopposed = cost(*c.Unopposed)
+		}
+		return []string{label, Names(c.Selected[r.Leader]), unopposed, Names(c.Selected[follower]), cost(c.Costs[r.Leader])}
 	}
 	p.Table("llrlr", [][]string{{"design", r.Leader + " buys", "cost unopposed", "best reply", "cost after it"}, row("resilient", r.Commitment), row("naive", r.Naive)})
 	p.Gap()

@@ -49,16 +49,20 @@ func share(r *infostruct.Result, cost float64) string {
 }
 
 func (p *Page) picks(r *infostruct.Result) {
-	rows := [][]string{{"", "pick", "for", "price", "cost after", "share of gain"}, {"", "nothing added", "", "", Optional(r.Baseline)}}
+	rows := [][]string{{"", "pick", "for", "price", "cost after", "share of gain"}, {"", "nothing added", "", "", "-"}}
+	cost := costsOf(r)
+	if r.Baseline != nil {
+		rows[1][4] = cost(*r.Baseline)
+	}
 	for i, step := range r.Steps {
-		row := []string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price), Number(step.Cost), share(r, step.Cost)}
+		row := []string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price), cost(step.Cost), share(r, step.Cost)}
 		if step.Joined {
 			row = append(row[:4], "with the next")
 		}
 		rows = append(rows, row)
 	}
 	if low, label := Floor(r); low != nil {
-		rows = append(rows, []string{"", label, "", "", Number(*low), share(r, *low)})
+		rows = append(rows, []string{"", label, "", "", cost(*low), share(r, *low)})
 	}
 	p.Table("rllr", rows)
 }
@@ -75,7 +79,7 @@ func (p *Page) alternatives(r *infostruct.Result) {
 	}
 	rows := [][]string{{"", "cost", "price", "set"}}
 	for i, other := range r.Alternatives {
-		rows = append(rows, []string{strconv.Itoa(i + 1), Number(other.Cost), Number(other.Price), Names(other.Selected)})
+		rows = append(rows, []string{strconv.Itoa(i + 1), costsOf(r)(other.Cost), Number(other.Price), Names(other.Selected)})
 	}
 	p.Table("rrrl", rows)
 }

@@ -12,6 +12,23 @@ import (
 // Number gives six significant digits.
 func Number(v float64) string { return strconv.FormatFloat(v, 'g', 6, 64) }
 
+// Apart returns a Number with as many more digits as it takes to tell two costs apart.
+func Apart(a, b float64) func(float64) string {
+	digits := 6
+	if a != b {
+		digits = min(15, max(digits, 3+int(math.Log10(max(math.Abs(a), math.Abs(b))/math.Abs(a-b)))))
+	}
+	return func(v float64) string { return strconv.FormatFloat(v, 'g', digits, 64) }
+}
+
+// costsOf is the Number for a design's costs.
+func costsOf(r *infostruct.Result) func(float64) string {
+	if r.Baseline == nil || math.Abs(*r.Baseline-r.Cost) <= 1e-14*math.Abs(r.Cost) {
+		return Number
+	}
+	return Apart(*r.Baseline, r.Cost)
+}
+
 // Optional is Number, or a dash for nil.
 func Optional(v *float64) string {
 	if v == nil {
@@ -59,12 +76,12 @@ func Change(r *infostruct.Result) string {
 	}
 	from, verb, direction := *r.Baseline, "falls", "lower"
 	switch {
-	case math.Abs(from-r.Cost) <= 1e-12*math.Abs(from):
+	case math.Abs(from-r.Cost) <= 1e-14*math.Abs(from):
 		return "the cost stays at " + Number(r.Cost)
 	case r.Cost > from:
 		verb, direction = "rises", "higher"
 	}
-	text := fmt.Sprintf("the cost %s from %s to %s", verb, Number(from), Number(r.Cost))
+	text := fmt.Sprintf("the cost %s from %s to %s", verb, costsOf(r)(from), costsOf(r)(r.Cost))
 	if from > 0 && r.Cost >= 0 {
 		text += fmt.Sprintf(", %s %s", Percent(math.Abs(from-r.Cost)/from), direction)
 	}

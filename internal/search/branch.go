@@ -138,7 +138,7 @@ func (x *explorer) explore(ctx context.Context, node Node, tree Subtree) error {
 		if relaxation.With != nil {
 			branch.Bound = max(branch.Bound, relaxation.With[choice])
 		}
-		if !x.tangled || x.canComplete(branch) {
+		if !x.tangled || x.space.mayComplete(branch.Set, kept) {
 			child, err := node.Child(ctx, tree.Free[choice], x.space.fitting(branch.Set, kept))
 			if err != nil {
 				return leave(err)
@@ -157,12 +157,7 @@ func (x *explorer) explore(ctx context.Context, node Node, tree Subtree) error {
 }
 
 func (x *explorer) leadsSomewhere(tree Subtree) bool {
-	return len(tree.Free) > 0 && len(tree.Set)+len(tree.Free) >= x.space.Min && (!x.tangled || x.canComplete(tree))
-}
-
-func (x *explorer) canComplete(tree Subtree) bool {
-	_, found, err := x.space.complete(tree.Set, append([]int{}, tree.Free...))
-	return found || err != nil
+	return len(tree.Free) > 0 && len(tree.Set)+len(tree.Free) >= x.space.Min && (!x.tangled || x.space.mayComplete(tree.Set, tree.Free))
 }
 
 // choose rules out the candidates that the relaxation condemns. Of the others it returns the

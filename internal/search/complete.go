@@ -2,16 +2,23 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/infostruct/infostruct/internal/refusal"
 )
 
-// completionSteps bounds the search for an allowed set, which overlapping groups make NP-hard.
-const completionSteps = 2_000_000
+// Overlapping groups make it NP-hard to find an allowed set. One long search decides whether there is any;
+// later ones are short, and fall back on the allowed sets already known.
+const (
+	longSearch  = 3e7 // steps times the groups and rules
+	shortSearch = 300 // steps beyond one for each pick
+	knownSets   = 4096
+)
 
-var errTangled = refusal.Newf("the groups and rules overlap in too many ways to tell whether any set meets them; simplify them")
+var errTangled = refusal.Newf("the groups and rules overlap in too many ways to tell whether any set meets them; allow more picks, or require a set that is known to meet them")
 
 // completion is a depth-first search for an allowed superset.
 type completion struct {
@@ -19,32 +26,64 @@ type completion struct {
 	set      []int
 	in, free []bool
 	counts   []int
-	steps    int
+	steps    int // left
+	ctx      context.Context
 }
 
-// complete extends a set to an allowed one, by candidates from free (nil means all open ones).
-func (s *Space) complete(set, free []int) (allowed []int, found bool, err error) {
-	if free == nil {
-		free = s.open
+// complete extends a set to an allowed one by open candidates. It reports false also where a short search cannot tell.
+func (s *Space) complete(set []int) (allowed []int, found bool) {
+	allowed, found, decided := s.seek(context.Background(), set, s.open, shortSearch)
+	s.known.Lock()
+	defer s.known.Unlock()
+	if found {
+		s.known.remember(allowed)
 	}
-	c := &completion{Space: s, set: slices.Clone(set), in: membership(len(s.Prices), set), free: membership(len(s.Prices), free)}
+	for _, known := range slices.Backward(s.known.sets) {
+		if decided {
+			break
+		}
+		if rest := without(known, set...); len(rest)+len(set) == len(known) {
+			return with(set, rest...), true
+		}
+	}
+	return allowed, found
+}
+
+// knownAllowed holds the first allowed set found and the latest ones.
+type knownAllowed struct {
+	sync.Mutex
+	sets [][]int
+}
+
+func (k *knownAllowed) remember(set []int) {
+	if k.sets = append(k.sets, set); len(k.sets) > knownSets {
+		k.sets = slices.Delete(k.sets, 1, knownSets/4)
+	}
+}
+
+// mayComplete is false only if no allowed set extends the given one by candidates of free.
+func (s *Space) mayComplete(set, free []int) bool {
+	_, found, decided := s.seek(context.Background(), set, free, shortSearch)
+	return found || !decided
+}
+
+func (s *Space) seek(ctx context.Context, set, free []int, steps int) (allowed []int, found, decided bool) {
+	c := &completion{Space: s, set: slices.Clone(set), in: membership(len(s.Prices), set), free: membership(len(s.Prices), free), steps: steps + s.Max, ctx: ctx}
 	for _, e := range s.Require {
 		if c.in[e] {
 			continue
 		}
 		if !c.free[e] {
-			return nil, false, nil
+			return nil, false, true
 		}
 		c.set, c.in[e] = append(c.set, e), true
 	}
 	c.counts = s.groupCounts(c.set)
 	if !s.withinMaxima(c.set) {
-		return nil, false, nil
+		return nil, false, true
 	}
-	if found = c.extend(s.spendable() - s.Price(c.set)); !found && c.steps > completionSteps {
-		return nil, false, errTangled
-	}
-	return c.set, found, nil
+	found = c.extend(s.spendable() - s.Price(c.set))
+	return c.set, found, found || c.steps >= 0
 }
 
 func (c *completion) usable(e int, money float64) bool {
@@ -56,7 +95,10 @@ func (c *completion) extend(money float64) bool {
 	if met {
 		return true
 	}
-	if c.steps++; len(c.set) >= c.Max || c.steps > completionSteps || !c.withinReach(money) {
+	if c.steps--; c.steps%1024 == 0 && c.ctx.Err() != nil {
+		c.steps = -1
+	}
+	if len(c.set) >= c.Max || c.steps < 0 || !c.withinReach(money) {
 		return false
 	}
 	var tried []int
@@ -66,6 +108,9 @@ func (c *completion) extend(money float64) bool {
 		}
 	}()
 	for _, e := range options {
+		if c.steps < 0 {
+			break
+		}
 		if !c.usable(e, money) {
 			continue
 		}
@@ -96,7 +141,7 @@ func (c *completion) toggle(e, change int) {
 	}
 }
 
-// tightestNeed returns the candidates, cheapest first, of the unmet need that the fewest can serve.
+// tightestNeed returns the candidates of the unmet need that the fewest can serve: first those that serve the most groups, then the cheapest.
 func (c *completion) tightestNeed(money float64) (options []int, met bool) {
 	met = true
 	consider := func(members []int) {
@@ -117,7 +162,17 @@ func (c *completion) tightestNeed(money float64) (options []int, met bool) {
 	if met && len(c.set) < c.Min {
 		return c.cheapest, false
 	}
+	slices.SortStableFunc(options, func(a, b int) int { return c.needsServed(b) - c.needsServed(a) })
 	return options, met
+}
+
+func (c *completion) needsServed(e int) (count int) {
+	for _, g := range c.groupsOf[e] {
+		if c.counts[g] < c.Groups[g].Min {
+			count++
+		}
+	}
+	return count
 }
 
 func (c *completion) usableOf(members []int, money float64) []int {
@@ -184,16 +239,14 @@ func (s *Space) hasMinima() bool {
 }
 
 // bundles lists the smallest ways to add a candidate to a set so that no rule is broken and the limits can still be met.
-func (s *Space) bundles(set []int, candidate int) ([][]int, error) {
+func (s *Space) bundles(set []int, candidate int) [][]int {
 	const most = 4
 	open := membership(len(s.Prices), s.open)
 	for level := [][]int{{candidate}}; len(level) > 0; {
 		var found, next [][]int
 		for _, add := range level {
 			trial := with(set, add...)
-			if _, ok, err := s.complete(trial, nil); err != nil {
-				return nil, err
-			} else if !ok {
+			if _, ok := s.complete(trial); !ok {
 				continue
 			}
 			holds := func(e int) bool { return slices.Contains(trial, e) }
@@ -209,9 +262,9 @@ func (s *Space) bundles(set []int, candidate int) ([][]int, error) {
 			}
 		}
 		if len(found) > 0 {
-			return found[:min(most, len(found))], nil
+			return found[:min(most, len(found))]
 		}
 		level = next
 	}
-	return nil, nil
+	return nil
 }

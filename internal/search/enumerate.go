@@ -26,10 +26,8 @@ func (s *Space) All() iter.Seq[[]int] {
 				if len(set)+len(free)-i < s.Min {
 					break
 				}
-				if tangled && len(set)+1 < s.Max {
-					if _, found, err := s.complete(with(set, e), free[i+1:]); !found && err == nil {
-						continue
-					}
+				if tangled && len(set)+1 < s.Max && !s.mayComplete(with(set, e), free[i+1:]) {
+					continue
 				}
 				if !walk(append(set, e), free[i+1:]) {
 					return false

@@ -92,9 +92,9 @@ func (r *run) climb(ctx context.Context, space *Space, start []int, perPrice boo
 			return steps, nil
 		} else if !gains && len(set) >= space.Min {
 			// Only a minimum calls for another pick, so let the pick serve it.
-			allowed, _, err := space.complete(set, nil)
-			if err != nil {
-				return steps, err
+			allowed, found := space.complete(set)
+			if !found {
+				return steps, nil
 			}
 			if best, err = r.bestMove(ctx, space, around, set, sorted(allowed[len(set):]), perPrice); err != nil || best == nil {
 				return steps, err
@@ -118,16 +118,20 @@ func (r *run) finishQuickly(ctx context.Context, steps []Step) ([]Step, error) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(r.lastFloors[a], r.lastFloors[b]) })
 	set := with(setOf(steps), without(r.space.Require, setOf(steps)...)...)
-	for _, i := range order {
-		if e := r.lastCandidates[i]; len(set) < r.space.Min && !slices.Contains(set, e) {
-			if _, found, _ := r.space.complete(with(set, e), nil); found {
+	for rank, i := range order {
+		if e := r.lastCandidates[i]; len(set) < r.space.Min && !slices.Contains(set, e) && rank < 4*r.space.Min+100 {
+			if _, found := r.space.complete(with(set, e)); found {
 				set = with(set, e)
 			}
 		}
 	}
-	set, _, err := r.space.complete(set, nil)
-	if err != nil || len(set) <= len(steps) {
-		return steps, err
+	set, found := r.space.complete(set)
+	if !found {
+		set, _ = r.space.complete(nil)
+		steps = nil
+	}
+	if len(set) <= len(steps) {
+		return steps, nil
 	}
 	cost, err := r.f.Cost(context.WithoutCancel(ctx), set)
 	return appendSteps(steps, set[len(steps):], cost), err

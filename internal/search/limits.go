@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -40,19 +41,25 @@ func (r Rule) Broken(holds func(int) bool) bool {
 	return !slices.ContainsFunc(r.When, func(e int) bool { return !holds(e) }) && !slices.ContainsFunc(r.Needs, holds)
 }
 
-// Space is the sets that some Limits allow. It is read-only and safe for concurrent use.
+// Space is the sets that some Limits allow. It is safe for concurrent use.
 type Space struct {
 	Limits
 	open     []int // offered and not forbidden, in increasing order
 	cheapest []int // the same, by price
 	groupsOf [][]int
+	known    knownAllowed
 }
 
 // NewSpace refuses limits that no set meets, and names the ones in conflict.
-func NewSpace(limits Limits) (*Space, error) {
+func NewSpace(ctx context.Context, limits Limits) (*Space, error) {
 	s := index(limits)
-	if _, found, err := s.complete(nil, nil); err != nil || found {
-		return s, err
+	allowed, found, decided := s.seek(ctx, nil, s.open, longSearch/(10+len(s.Groups)+len(s.Rules)))
+	if found {
+		s.known.remember(allowed)
+		return s, nil
+	}
+	if !decided {
+		return nil, cmp.Or(ctx.Err(), errTangled)
 	}
 	const shown = 12
 	named := conflict(limits)
@@ -196,7 +203,7 @@ func conflict(l Limits) []string {
 	try := func(description string, drop func(*Limits)) {
 		relaxed := l
 		drop(&relaxed)
-		if _, found, err := index(relaxed).complete(nil, nil); found || err != nil {
+		if s := index(relaxed); s.mayComplete(nil, s.open) {
 			needed = append(needed, description)
 		} else {
 			l = relaxed

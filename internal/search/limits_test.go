@@ -24,23 +24,23 @@ func sites(count, picks int) Limits {
 }
 
 func TestManyGroupsAreDecidedWithoutEnumeration(t *testing.T) {
-	if _, err := NewSpace(sites(200, 200)); err != nil {
+	if _, err := NewSpace(t.Context(), sites(200, 200)); err != nil {
 		t.Errorf("one at each site: %v", err)
 	}
-	if _, err := NewSpace(sites(200, 201)); err == nil || !strings.Contains(err.Error(), "exactly 201") || !strings.Contains(err.Error(), `"site-0"`) || len(err.Error()) > 1000 {
+	if _, err := NewSpace(t.Context(), sites(200, 201)); err == nil || !strings.Contains(err.Error(), "exactly 201") || !strings.Contains(err.Error(), `"site-0"`) || len(err.Error()) > 1000 {
 		t.Errorf("one more than the sites: %v", err)
 	}
 	areas := sites(200, 10)
 	for area := range 11 {
 		areas.Groups = append(areas.Groups, Group{Name: fmt.Sprint("area-", area), Members: areas.Offered[50*area : 50*area+50], Min: 1, Max: 50})
 	}
-	if _, err := NewSpace(areas); err == nil || !strings.Contains(err.Error(), `"area-10"`) || strings.Contains(err.Error(), "site") {
+	if _, err := NewSpace(t.Context(), areas); err == nil || !strings.Contains(err.Error(), `"area-10"`) || strings.Contains(err.Error(), "site") {
 		t.Errorf("eleven areas and ten picks: %v", err)
 	}
 }
 
 func TestEnumerationCountsTheAllowedSets(t *testing.T) {
-	space, err := NewSpace(sites(5, 3))
+	space, err := NewSpace(t.Context(), sites(5, 3))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -36,11 +36,10 @@ func (r *run) options(ctx context.Context, space *Space, around Neighbourhood, s
 			options = append(options, option{add: candidates[i : i+1], floor: floors[i]})
 			continue
 		}
-		bundles, err := space.bundles(set, e)
-		if err != nil {
+		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		for _, add := range bundles {
+		for _, add := range space.bundles(set, e) {
 			if key := fmt.Sprint(sorted(add)); len(add) == 1 {
 				options = append(options, option{add: add, floor: floors[i]})
 			} else if !seen[key] {
@@ -154,9 +153,10 @@ func (c *comparison) try(ctx context.Context, list []int, canLead bool) error {
 	for _, i := range list[:min(len(list), window)] {
 		o := &c.options[i]
 		if len(c.space.Rules) == 0 && c.space.hasMinima() {
-			if _, found, err := c.space.complete(with(c.set, o.add...), nil); err != nil {
+			if err := ctx.Err(); err != nil {
 				return err
-			} else if !found {
+			}
+			if _, found := c.space.complete(with(c.set, o.add...)); !found {
 				o.floor, o.tried = math.Inf(1), true
 				continue
 			}

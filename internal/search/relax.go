@@ -58,13 +58,14 @@ func (r *run) relax(ctx context.Context) (err error) {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(r.weights[b], r.weights[a]) })
 	for _, e := range order {
 		if len(set) < r.space.Max && (r.weights[e] > 0 || len(set) < r.space.Min) {
-			if _, found, _ := r.space.complete(with(set, e), nil); found {
+			if _, found := r.space.complete(with(set, e)); found {
 				set = with(set, e)
 			}
 		}
 	}
-	if set, _, err = r.space.complete(set, nil); err != nil {
-		return err
+	set, found := r.space.complete(set)
+	if !found {
+		set, _ = r.space.complete(nil)
 	}
 	costs, err := r.evaluate(ctx, [][]int{set})
 	if err != nil {

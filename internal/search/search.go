@@ -52,13 +52,17 @@ func Minimise(ctx context.Context, f Function, space *Space, options Options) (*
 			return nil, err
 		}
 	}
+	if len(r.best.sets) == 0 && timedOut {
+		return nil, refusal.Newf("the search was stopped before it found an allowed set with a unique equilibrium")
+	}
 	if len(r.best.sets) == 0 {
 		return nil, refusal.Newf("none of the allowed sets that were tried has a unique equilibrium")
 	}
 	result := r.result(timedOut, ctx.Err())
-	if !r.Bare {
-		result.Steps, err = r.explain(ctx, limited.Err() != nil)
+	if r.Bare {
+		return result, nil
 	}
+	result.Steps, err = r.explain(ctx, limited.Err() != nil)
 	return result, err
 }
 

@@ -1,6 +1,7 @@
 package subset
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -54,16 +55,55 @@ func Tabulate(cov, targets dense.Matrix, starts []int, count int, budget float64
 		t.extend(cov, targets, 0, 0)
 	}
 	beyond := t.best[t.depth]
+	var apart float64
 	if t.Complete = t.depth == min(count, blocks); !t.Complete {
 		beyond, _, _ = condition(cov, targets, cov.Rows, false)
+		apart = t.separation(cov)
 	}
-	for size := t.depth + 1; size <= count; size++ {
-		t.best[size] = beyond
+	t.boundLargerSizes(beyond, apart)
+	return t
+}
+
+// separation returns a λ for which cov is above λ times its diagonal blocks, or zero.
+// No set then gains more than its members' single gains together, over λ.
+func (t *Table) separation(cov dense.Matrix) (proven float64) {
+	for _, share := range []float64{0.25, 0.5, 0.75, 0.9, 0.99, 1 - 1e-12} {
+		rest := cov.Clone()
 		for k := range t.with {
-			t.with[k][size] = beyond
+			first, size := t.starts[k]-t.starts[0], t.starts[k+1]-t.starts[k]
+			rest.View(first, first, size, size).Scale(1 - share)
+		}
+		t.Effort += math.Pow(float64(cov.Rows), 3) / 3
+		if !dense.Cholesky(1, rest) {
+			break
+		}
+		proven = share
+	}
+	return proven
+}
+
+// boundLargerSizes fills in the sizes that were not tried, from the gain of all blocks and their separation.
+func (t *Table) boundLargerSizes(all, separation float64) {
+	singles := make([]float64, max(len(t.with), len(t.best)))
+	for k := range t.with {
+		singles[k] = t.Single(k)
+	}
+	slices.SortFunc(singles, func(a, b float64) int { return cmp.Compare(b, a) })
+	capped := func(sum float64) float64 {
+		if separation > 0 {
+			return min(all, sum/separation)
+		}
+		return all
+	}
+	for size, sum := 1, 0.0; size < len(t.best); size++ {
+		if sum += singles[size-1]; size <= t.depth {
+			continue
+		}
+		t.best[size] = capped(sum)
+		for k := range t.with {
+			t.with[k][size] = capped(sum - max(0, singles[size-1]-t.Single(k)))
 		}
 	}
-	return t
 }
 
 // Single is the gain of one block by itself.

@@ -7,6 +7,7 @@ package team
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"sync"
 
@@ -182,7 +183,7 @@ func (c *costs) allCosts(m *model.Model, cost float64) []float64 {
 
 // Resolution implements search.Function.
 func (s *Solver) Resolution() float64 {
-	return 1e-13*math.Abs(s.base.cost-s.constant) + 4e-15*s.size
+	return 1e-13*math.Abs(s.base.cost-s.constant) + 5e-16*s.size
 }
 
 // Effort implements search.Function.
@@ -222,6 +223,11 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 	})
 	o.Costs, o.Mean = s.allCosts(s.model, st.cost), s.mean
 	o.WarnOfCancellation(st.cost, s.size)
+	// Rounding M's elements moves the cost by about ε‖k‖², which is large where P is nearly singular.
+	if doubt := 2e-16 * dense.Dot(st.gains, st.gains); doubt > 1e-7*math.Abs(st.cost-s.constant) {
+		o.Doubtful = true
+		o.Warnings = append(o.Warnings, fmt.Sprintf("P is nearly singular and the gains are huge, so the cost is known only to about ±%.1g", doubt))
+	}
 	return o, nil
 }
 
