@@ -21,7 +21,7 @@ type pool struct {
 }
 
 // rounding is the error in a cost, which grows with its distance from the baseline.
-func (p *pool) rounding(cost float64) float64 { return p.resolution + 1e-12*p.distance(cost) }
+func (p *pool) rounding(cost float64) float64 { return p.resolution + 1e-11*p.distance(cost) }
 
 // tolerance is how far from cost another set's must be to count as different.
 func (p *pool) tolerance(cost float64) float64 { return p.resolution + 1e-10*p.distance(cost) }
