@@ -37,7 +37,7 @@ func (b *bench) games() error {
 	if _, err := measure(nil, "go", "test", "-c", "-o", tests, "."); err != nil {
 		return err
 	}
-	u, err := measure(nil, tests, "-test.run", "^$", "-test.bench", "^BenchmarkGameGreedy$", "-test.benchtime", "1x")
+	u, err := measure(nil, tests, "-test.run", "^$", "-test.bench", "^BenchmarkGameGreedy$", "-test.benchtime", "3x")
 	if err != nil {
 		return err
 	}

@@ -47,8 +47,8 @@ func (b *bench) onBothCoreCounts(label, file, flags string) (answer, error) {
 // paper scales the paper's experiment up, and drops the peer once it has taken over a minute.
 func (b *bench) paper() error {
 	peerKeepsUp := true
-	for states := 10; states <= 100; states += 10 {
-		agents := states * 4 / 10
+	for _, agents := range []int{4, 8, 12, 14, 15, 16, 17, 18, 20, 30, 40} {
+		states := agents * 10 / 4
 		file, err := b.generateByPeer("paper.json", "random_team.py", fmt.Sprintf("1 %d %d 3 2 2", states, agents))
 		if err != nil {
 			return err

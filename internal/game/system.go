@@ -133,10 +133,14 @@ func (sys *system) couple(p dense.Matrix, i int, cov []float64, out dense.Matrix
 // times multiplies a vector by the system's matrix for the scaled P given, without forming it.
 func (sys *system) times(p dense.Matrix, v []float64) []float64 {
 	agents := sys.model.Agents
-	seen := dense.New(len(sys.all), sys.model.Decisions) // the covariance of every reading with every decision
+	// seen is the covariance of every reading with every decision. Its transpose has long rows, which are quicker to make.
+	long, seen := dense.Borrow(sys.model.Decisions, len(sys.all)), dense.Borrow(len(sys.all), sys.model.Decisions)
+	defer dense.Release(long)
+	defer dense.Release(seen)
 	for j, a := range agents {
-		dense.Gemm(1, false, false, 1, sys.cov.ColRange(sys.first[j], sys.first[j+1]), sys.part(v, j), 0, seen.ColRange(a.First, a.First+a.Decisions))
+		dense.Gemm(1, true, false, 1, sys.part(v, j), sys.cov.RowRange(sys.first[j], sys.first[j+1]), 0, long.RowRange(a.First, a.First+a.Decisions))
 	}
+	seen.CopyTransposed(long)
 	out := slices.Clone(v)
 	for i, a := range agents {
 		dense.Gemm(1, false, true, 1, seen.RowRange(sys.first[i], sys.first[i+1]), p.RowRange(a.First, a.First+a.Decisions), 0, sys.part(out, i))

@@ -78,19 +78,18 @@ func (u *updater) costs(set []int) ([]float64, bool) {
 	for a, atom := range atoms {
 		start[a+1], y = start[a]+len(atom.residual), append(y, atom.residual...)
 	}
-	small := make([]dense.Matrix, 1+len(u.base.p)) // the equations, then each cost's Hessian
-	for k := range small {
-		small[k] = dense.New(len(y), len(y))
-	}
-	for a := range atoms {
-		for b := range atoms {
-			for k, block := range u.pair(atoms[a], atoms[b])[:len(small)] {
-				small[k].View(start[a], start[b], block.Rows, block.Cols).CopyFrom(block)
+	pairs, equations := u.pairsOf(atoms), dense.Borrow(len(y), len(y))
+	defer dense.Release(equations)
+	for k, blocks := range pairs {
+		block, corner := blocks[0], equations.Data[start[k/len(atoms)]*len(y)+start[k%len(atoms)]:]
+		for i := range block.Rows {
+			for j, v := range block.Row(i) {
+				corner[i*len(y)+j] = v
 			}
 		}
 	}
-	lu := dense.FactorLU(1, small[0])
-	if !(lu.PivotRatio() > safePivot) || !(smallestPivot(small[0]) > safePivot) {
+	lu := dense.FactorLU(1, equations)
+	if !(lu.PivotRatio() > safePivot) || !(smallestPivot(equations) > safePivot) {
 		return nil, false
 	}
 	step := dense.Of(len(y), 1, y)
@@ -98,12 +97,42 @@ func (u *updater) costs(set []int) ([]float64, bool) {
 	lu.Solve(1, false, step)
 	varying := slices.Clone(u.base.varying)
 	for c := range varying {
-		varying[c] += dense.Dot(y, dense.Mul(1, false, false, small[1+c], step).Data) / 2
+		for k, blocks := range pairs {
+			varying[c] += bilinear(y[start[k/len(atoms)]:], blocks[1+c], y[start[k%len(atoms)]:]) / 2
+		}
 		for a, atom := range atoms {
 			varying[c] += dense.Dot(atom.slopes[c], y[start[a]:start[a+1]])
 		}
 	}
 	return varying, true
+}
+
+// bilinear returns x'Ay, for as much of x and y as A covers.
+func bilinear(x []float64, a dense.Matrix, y []float64) (sum float64) {
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			sum += x[i] * v * y[j]
+		}
+	}
+	return sum
+}
+
+// pairsOf returns pair for every two atoms, row by row. Most are kept, and are looked up under one lock.
+func (u *updater) pairsOf(atoms []*atom) [][]dense.Matrix {
+	pairs := make([][]dense.Matrix, 0, len(atoms)*len(atoms))
+	u.mutex.RLock()
+	for _, a := range atoms {
+		for _, b := range atoms {
+			pairs = append(pairs, u.pairs[[2]*atom{a, b}])
+		}
+	}
+	u.mutex.RUnlock()
+	for k, blocks := range pairs {
+		if blocks == nil {
+			pairs[k] = u.pair(atoms[k/len(atoms)], atoms[k%len(atoms)])
+		}
+	}
+	return pairs
 }
 
 // smallestPivot is near 1, given the atoms' scaling, unless the system is close to singular.

@@ -4,6 +4,7 @@ package gcpace
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 )
 
@@ -13,8 +14,16 @@ var ballast []byte
 // Start lets the heap grow by a sixth between collections, and by 25 MB at least, unless GOGC is set.
 // Matrices hold no pointers, so collecting is cheap, and the default of doubling only wastes memory.
 func Start() {
-	if os.Getenv("GOGC") == "" && ballast == nil {
-		ballast = make([]byte, 160<<20)
-		debug.SetGCPercent(16)
+	if os.Getenv("GOGC") != "" {
+		return
 	}
+	// The first collection comes at 32 MB, which a short run never reaches. It frees this object, and so calls settle.
+	debug.SetGCPercent(800)
+	runtime.AddCleanup(new([32]byte), settle, struct{}{})
+}
+
+func settle(struct{}) {
+	ballast = make([]byte, 160<<20)
+	debug.SetGCPercent(16)
+	runtime.KeepAlive(ballast)
 }

@@ -91,7 +91,14 @@ func (m *Model) exposed(agent int, attacks []*Candidate) bool {
 
 func (m *Model) readings(agent int, received []holding, attacks []*Candidate) []Reading {
 	own := m.Agents[agent].Holds
-	readings := make([]Reading, 0, len(own)+len(received))
+	rows := 0
+	for _, signal := range own {
+		rows += m.Signals[signal].Rows
+	}
+	for _, h := range received {
+		rows += m.Signals[h.signal].Rows
+	}
+	readings := make([]Reading, 0, rows)
 	direct := make(map[int]bool, 8)
 	take := func(h holding) {
 		if slices.ContainsFunc(attacks, func(c *Candidate) bool { return c.cuts(agent, h) }) {

@@ -84,6 +84,8 @@ type Room struct {
 	Prices []float64 // of all candidates
 	// Thorough asks for the best bound that the node can give, whatever the cutoff.
 	Thorough bool
+	// Brief goes with Thorough, and says that the bound is only a by-product, which should cost little.
+	Brief bool
 }
 
 // Relaxation bounds the extensions of a node. The slices follow free, and each may be nil.

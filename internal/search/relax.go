@@ -28,7 +28,7 @@ func (r *run) relaxRoot(ctx context.Context) ([]float64, error) {
 		return weights, nil
 	}
 	room := r.space.room(set, free)
-	room.Thorough = true
+	room.Thorough, room.Brief = true, r.Method != Relax
 	relaxation, err := node.Relax(ctx, free, room, math.Inf(1))
 	if err != nil {
 		return nil, err

@@ -40,6 +40,7 @@ type node struct {
 
 	// split says that the columns are scaled so that G ⪰ I: G = F + I is then the split that the relaxation needs.
 	split bool
+	brief bool // the split is to be cheap, so D is diagonal
 	// solution and weights are the relaxation's last, from which the next starts.
 	solution []float64
 	weights  []float64

@@ -23,16 +23,18 @@ const (
 )
 
 func (n *node) relax(ctx context.Context, room search.Room, cutoff float64) search.Relaxation {
-	if !n.split {
+	if n.brief = room.Brief; !n.split {
 		if dependent := n.makeSplit(ctx); len(dependent) > 0 {
 			return n.relaxWithGift(ctx, dependent, room, cutoff)
 		}
 	}
 	target := 2 * (n.cost - cutoff)
 	p := n.newRelaxed(room)
-	p.solve(target, room.Thorough)
+	p.solve(target, room)
 	turns := 0
-	if room.Thorough {
+	if room.Brief {
+		turns = 1
+	} else if room.Thorough {
 		turns = max(1, min(12, int(3e10/math.Pow(float64(len(n.residual)+1), 3)/50)))
 	} else if n.age >= renewAge && room.Count >= renewCount {
 		turns = 1
@@ -43,7 +45,7 @@ func (n *node) relax(ctx context.Context, room search.Room, cutoff float64) sear
 			break
 		}
 		p = n.newRelaxed(room)
-		if p.solve(target, room.Thorough); p.upper < best.upper {
+		if p.solve(target, room); p.upper < best.upper {
 			best = p
 		}
 	}

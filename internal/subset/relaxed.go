@@ -53,7 +53,7 @@ func (n *node) newRelaxed(room search.Room) *relaxed {
 }
 
 // solve runs accelerated proximal gradient steps until it is clear whether the bound reaches the target.
-func (p *relaxed) solve(target float64, thorough bool) {
+func (p *relaxed) solve(target float64, room search.Room) {
 	size, m := len(p.residual), len(p.ids)
 	space := make([]float64, 6*size+3*m)
 	take := func(n int) []float64 { v := space[:n]; space = space[n:]; return v }
@@ -70,7 +70,7 @@ func (p *relaxed) solve(target float64, thorough bool) {
 	copy(fy, fx)
 	p.step = max(0.8*p.step, 0.5)
 	limit, closeness, momentum := 30, 1e-4, 0.0
-	if thorough {
+	if room.Thorough && !room.Brief {
 		limit, closeness = 1000, 1e-7
 	}
 	for iteration := 0; iteration < limit; iteration++ {
@@ -96,7 +96,7 @@ func (p *relaxed) solve(target float64, thorough bool) {
 			y[i], fy[i] = v+beta*(v-x[i]), fnext[i]+beta*(fnext[i]-fx[i])
 		}
 		x, fx, next, fnext = next, fnext, x, fx
-		if p.upper-lower <= closeness*p.upper || !thorough && (p.upper <= target || lower > target && iteration >= 3) {
+		if p.upper-lower <= closeness*p.upper || !room.Thorough && (p.upper <= target || lower > target && iteration >= 3) {
 			break
 		}
 	}

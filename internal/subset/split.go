@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linop"
 )
 
 // The relaxation is as strong as the block-diagonal D ⪯ G that is split off. This file chooses D to maximise
@@ -65,7 +66,8 @@ func (n *node) makeSplit(ctx context.Context) (dependent []int) {
 		for _, block := range blocks {
 			block.Scale(0.5)
 		}
-		if _, fits := n.slack(blocks); fits && n.rescale(blocks) {
+		slack, fits := n.slack(blocks)
+		if dense.Release(slack); fits && n.rescale(blocks) {
 			n.split, n.weights = true, slices.Repeat([]float64{0.1}, len(n.ids))
 			n.optimiseSplit(ctx, 8)
 			n.age = renewAge
@@ -97,9 +99,11 @@ func invert(a dense.Matrix) (dense.Matrix, bool) {
 }
 
 func inverseFromFactor(l dense.Matrix) dense.Matrix {
-	root := dense.Identity(l.Rows)
+	root, inverse := linop.Units(l.Rows, 0, l.Rows), dense.Borrow(l.Rows, l.Rows)
+	defer dense.Release(root)
 	dense.SolveLeft(1, false, l, root)
-	return dense.Mul(1, true, false, root, root)
+	dense.Gemm(1, true, false, 1, root, root, 0, inverse)
+	return inverse
 }
 
 // slack returns the Cholesky factor of G − D, if it has one.
@@ -129,7 +133,10 @@ func (n *node) rescale(blocks []dense.Matrix) bool {
 		for at, l := range factors {
 			dense.SolveLeft(1, false, l, gram.RowRange(n.start[at], n.start[at+1]))
 		}
-		gram = gram.Transposed()
+		turned := dense.Borrow(gram.Cols, gram.Rows)
+		turned.CopyTransposed(gram)
+		dense.Release(gram)
+		gram = turned
 	}
 	for at, l := range factors {
 		first := n.start[at]
@@ -153,11 +160,12 @@ func (n *node) splitUnknowns() []unknown {
 	for at := range n.ids {
 		full += n.size(at) * (n.size(at) + 1) / 2
 	}
-	unknowns := make([]unknown, 0, min(full, max(newtonUnknowns, len(n.residual))))
+	whole := full <= newtonUnknowns && !n.brief
+	unknowns := make([]unknown, 0, len(n.residual))
 	for at := range n.ids {
 		for i := range n.size(at) {
 			for j := range i + 1 {
-				if i == j || full <= newtonUnknowns {
+				if i == j || whole {
 					unknowns = append(unknowns, unknown{at, i, j})
 				}
 			}
@@ -191,12 +199,16 @@ func (n *node) optimiseSplit(ctx context.Context, steps int) bool {
 			for k, u := range unknowns {
 				trial[u.at].Add(u.i, u.j, length*direction[k])
 			}
-			if v, s, ok := n.splitValue(trial); ok && v > value+0.2*length*decrement {
+			v, s, ok := n.splitValue(trial)
+			if ok && v > value+0.2*length*decrement {
+				dense.Release(slack)
 				blocks, value, slack = trial, v, s
 				break
 			}
+			dense.Release(s)
 		}
 	}
+	dense.Release(slack)
 	return n.rescale(blocks)
 }
 
@@ -255,7 +267,9 @@ func (n *node) newtonDirection(blocks []dense.Matrix, slack dense.Matrix, unknow
 		}
 		gradient[k] = copies[k] * (n.weights[u.at]*inverses[u.at].At(u.i, u.j) - barrier*y.At(rows[k], cols[k]))
 	}
-	hessian := dense.New(len(unknowns), len(unknowns))
+	hessian := dense.Borrow(len(unknowns), len(unknowns))
+	defer dense.Release(hessian)
+	defer dense.Release(y)
 	for k, u := range unknowns {
 		yi, yj, line, scale := y.Row(rows[k]), y.Row(cols[k]), hessian.Row(k)[:k+1], barrier*copies[k]/2
 		for l := range line {

@@ -114,7 +114,7 @@ func (s *Solver) prefersDecoupled(ctx context.Context) (bool, error) {
 		if node == nil || err != nil {
 			return true, err
 		}
-		relaxation, err := node.Relax(ctx, free, search.Room{Count: min(5, len(free)), Budget: math.Inf(1), Thorough: true}, math.Inf(1))
+		relaxation, err := node.Relax(ctx, free, search.Room{Count: min(5, len(free)), Budget: math.Inf(1), Thorough: true, Brief: true}, math.Inf(1))
 		if err != nil {
 			return false, err
 		}
