@@ -27,8 +27,8 @@ import (
 
 var (
 	path    = flag.String("file", "testdata/cases/choose-8-of-60-blocks.json", "the problem")
-	count   = flag.Int("k", 12, "how many to choose, which sets the size of the proof")
-	top     = flag.Int("top", 0, "how many best sets to prove; more make the proof longer")
+	count   = flag.Int("k", 17, "how many to choose, which sets the size of the proof")
+	top     = flag.Int("top", 600, "how many best sets to prove; more make the proof longer")
 	workers = flag.Int("workers", 2, "how many workers, and how many local threads")
 	serve   = flag.String("serve", "", "act as a worker of this server; the benchmark sets it for its children")
 )
