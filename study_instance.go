@@ -1,20 +1,16 @@
 package infostruct
 
 import (
-	"encoding/binary"
 	"fmt"
-	"math/rand/v2"
 
 	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/simulate"
 )
 
 // instance draws one problem of a study. It depends only on the seed and its number.
 // Every element is standard normal; X, P and R are A'A for such an A, and r is a square.
 func (s StudySettings) instance(number int) *Problem {
-	var seed [32]byte
-	binary.LittleEndian.PutUint64(seed[:], s.Seed)
-	binary.LittleEndian.PutUint64(seed[8:], uint64(number))
-	random := rand.New(rand.NewChaCha8(seed))
+	random := simulate.Stream(s.Seed, number)
 	normal := func(rows, cols int) dense.Matrix {
 		m := dense.New(rows, cols)
 		for i := range m.Data {

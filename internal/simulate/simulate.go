@@ -27,6 +27,14 @@ type Estimate struct{ Mean, Error float64 }
 
 const batchSize = 64
 
+// Stream returns one of a seed's independent generators, so that pieces of work can draw in any order.
+func Stream(seed uint64, number int) *rand.Rand {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	binary.LittleEndian.PutUint64(key[8:], uint64(number))
+	return rand.New(rand.NewChaCha8(key))
+}
+
 // Mean averages quantities over samples. draw returns a row of count values for each quantity.
 // Each batch has a generator of its own, so the number of threads changes nothing.
 func Mean(ctx context.Context, samples int, seed uint64, threads int, draw func(random *rand.Rand, count int) dense.Matrix) ([]Estimate, error) {
@@ -35,11 +43,8 @@ func Mean(ctx context.Context, samples int, seed uint64, threads int, draw func(
 	for done := 0; done < samples; {
 		batches := make([]dense.Matrix, min(round, (samples-done+batchSize-1)/batchSize))
 		err := parallel.Try(threads, len(batches), func(b int) error {
-			var key [32]byte
 			first := done + b*batchSize
-			binary.LittleEndian.PutUint64(key[:], seed)
-			binary.LittleEndian.PutUint64(key[8:], uint64(first))
-			batches[b] = draw(rand.New(rand.NewChaCha8(key)), min(batchSize, samples-first))
+			batches[b] = draw(Stream(seed, first), min(batchSize, samples-first))
 			return ctx.Err()
 		})
 		if err != nil {
