@@ -32,14 +32,15 @@ var paths = []struct {
 	tune func(*model.Tuning)
 }{
 	{"dense", func(*model.Tuning) {}},
-	{"lazy border", func(t *model.Tuning) { t.EagerColumns, t.TableRows = 0, 0 }},
-	{"sparse border", func(t *model.Tuning) { t.EagerColumns, t.DenseUnknowns, t.SparseShare = 0, 0, 0 }},
+	{"lazy border", func(t *model.Tuning) { t.EagerColumns, t.WideColumns, t.TableRows = 0, 0, 0 }},
+	{"sparse border", func(t *model.Tuning) { t.EagerColumns, t.WideColumns, t.DenseUnknowns, t.SparseShare = 0, 0, 0, 0 }},
 	{"matrix-free screen", func(t *model.Tuning) {
 		t.EagerColumns, t.NarrowBlock, t.DenseUnknowns, t.NarrowColumns, t.WholeColumns = 0, 0, 0, 0, 0
 	}},
 	{"streaming screen", func(t *model.Tuning) {
 		t.EagerColumns, t.NarrowBlock, t.CachedCells, t.TableRows, t.WholeColumns, t.DecoupledRows = 0, 0, 0, 0, 0, 0
 	}},
+	{"narrow lazy border", func(t *model.Tuning) { t.EagerColumns = 0 }},
 }
 
 func random(t *rapid.T) reference.Random { return reference.NewRandom(rapid.Uint64().Draw(t, "seed")) }

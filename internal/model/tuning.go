@@ -9,6 +9,7 @@ type Tuning struct {
 	SparseShare    int // the base system is sparse if under one in so many of its elements is stored
 	NarrowBlock    int // bordering suits candidates that add at most this many unknowns
 	EagerColumns   int // up to here all of the Schur complement G is computed at once
+	WideColumns    int // from here rows of G are reduced by the picks a batch at a time
 	WholeColumns   int // up to here branch and bound can keep G in full
 	NarrowColumns  int // up to here it does so whatever the candidates' sizes
 	DecoupledRows  int // up to here it can use the decoupled bound
@@ -20,6 +21,6 @@ type Tuning struct {
 func DefaultTuning() Tuning {
 	return Tuning{
 		TableRows: 2000, DenseUnknowns: 400, BorderUnknowns: MaxDense, SparseShare: 20, NarrowBlock: 32, EagerColumns: 600,
-		WholeColumns: 1200, NarrowColumns: 150, DecoupledRows: 2000, CachedCells: 40_000_000,
+		WideColumns: 8192, WholeColumns: 1200, NarrowColumns: 150, DecoupledRows: 2000, CachedCells: 40_000_000,
 	}
 }

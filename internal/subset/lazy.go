@@ -26,9 +26,7 @@ type Source interface {
 }
 
 const (
-	batchRows = 96 // rows that are asked for together, so that the solves are matrix products
-	// From here the factor outgrows the cache, so rows are reduced a batch at a time, although other sets then cannot use them.
-	wideColumns = 8192
+	batchRows   = 96        // rows that are asked for together, so that the solves are matrix products
 	cachedCells = 4_000_000 // numbers in the rows kept for later
 )
 
@@ -51,8 +49,9 @@ type cached struct {
 	depth int // the rows of the factor that those picks make
 }
 
-// NewLazy asks for every row at once if there are at most eager. With no room for that at all, it treats any G as wide.
-func NewLazy(source Source, base float64, threads, eager int) *Lazy {
+// NewLazy asks for every row at once if there are at most eager. From wide columns on, the factor outgrows
+// the cache, so rows are reduced a batch at a time, although other sets then cannot use them.
+func NewLazy(source Source, base float64, threads, eager, wide int) *Lazy {
 	l := &Lazy{source: source, threads: threads, base: base, start: source.Starts(), rows: map[int]cached{}}
 	n := len(l.start) - 1
 	l.blocks, l.exact = make([]dense.Matrix, n), make([]bool, n)
@@ -61,7 +60,8 @@ func NewLazy(source Source, base float64, threads, eager int) *Lazy {
 		l.blocks[e], l.exact[e] = source.Diagonal(e)
 		l.exact[e], all[e] = l.exact[e] || l.size(e) == 0, e
 	}
-	if l.wide = l.start[n] >= wideColumns || eager == 0; l.start[n] <= eager {
+	l.wide = l.columns() >= wide
+	if l.columns() <= eager {
 		l.fetch(all, nil)
 	}
 	return l

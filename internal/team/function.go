@@ -46,7 +46,7 @@ func (s *Solver) newLazy() (*subset.Lazy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return subset.NewLazy(b, b.cost, b.threads, s.model.Tuning.EagerColumns), nil
+	return subset.NewLazy(b, b.cost, b.threads, s.model.Tuning.EagerColumns, s.model.Tuning.WideColumns), nil
 }
 
 // newWhole returns nil where G is too large to hold.
