@@ -17,9 +17,6 @@ const Batch = 32
 // Apply returns a·x in new storage. It runs on one thread and is safe for concurrent use.
 func Apply(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, false, x, false) }
 
-// ApplyT returns a'·x, like Apply.
-func ApplyT(a mat.Matrix, x dense.Matrix) dense.Matrix { return apply(a, true, x, false) }
-
 // Chain returns the product of the factors with x, and uses up x, whose storage it reuses. Nil factors are skipped.
 func Chain(x dense.Matrix, factors ...mat.Matrix) dense.Matrix {
 	for _, factor := range slices.Backward(factors) {

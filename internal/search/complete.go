@@ -38,10 +38,10 @@ func (s *Space) complete(set []int) (allowed []int, found bool) {
 	if found {
 		s.known.remember(allowed)
 	}
+	if decided {
+		return allowed, found
+	}
 	for _, known := range slices.Backward(s.known.sets) {
-		if decided {
-			break
-		}
 		if rest := without(known, set...); len(rest)+len(set) == len(known) {
 			return with(set, rest...), true
 		}
