@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/parallel"
-	"github.com/infostruct/infostruct/internal/reference"
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
 
 // BenchmarkGameGreedy sets greedy by updates beside a fresh solve for each candidate. The fresh

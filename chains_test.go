@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/team"
+	"github.com/infostruct/infostruct/internal/solver/team"
 )
 
 // chainedProblem has chains of unequal length, agents that only sense, repeated readings, sensors and noisy links.
@@ -50,7 +50,7 @@ func chainedProblem(seed uint64) *Problem {
 			Candidate{Name: fmt.Sprint("routed", e), Routes: []Route{{agent(), signal()}, {agent(), signal()}}})
 	}
 	f := normal(decisions, decisions+2)
-	p.Cost = &Cost{Q: normal(decisions, states), P: dense.Mul(1, false, true, f, f), S: Scalar(1)}
+	p.Cost = &Cost{Q: normal(decisions, states), P: dense.Mul(1, dense.NoTrans, dense.Trans, f, f), S: Scalar(1)}
 	return p
 }
 
@@ -81,8 +81,8 @@ func TestChainsAgreeWithThePlainSolver(t *testing.T) {
 		// Repeated readings make gains ambiguous, but not their covariance with the readings.
 		for i, readings := range want.Readings {
 			cov := c.Joint().Cov(readings, readings)
-			apart := dense.Mul(1, false, false, got.Gains[i], cov)
-			dense.Gemm(1, false, false, -1, want.Gains[i], cov, 1, apart)
+			apart := dense.Mul(1, dense.NoTrans, dense.NoTrans, got.Gains[i], cov)
+			dense.Gemm(1, dense.NoTrans, dense.NoTrans, -1, want.Gains[i], cov, 1, apart)
 			if size := dense.Dot(apart.Data, apart.Data); !(size < 1e-12) {
 				t.Fatalf("seed %d: agent %d's decisions differ by %g", seed, i, size)
 			}

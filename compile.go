@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // Validate returns an *InputError for the first fault in the problem. Solve, Design and the others call it themselves.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 func (c *compiled) candidatePlace(e int) place {

@@ -3,10 +3,10 @@ package infostruct
 import (
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/sparse"
-	"github.com/infostruct/infostruct/internal/validate"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
 func (c *compiled) rows() int {
@@ -26,14 +26,14 @@ func (c *compiled) addSignal(at place, h, r Matrix) (signal int, err error) {
 		rows = c.Size
 	}
 	if rows > model.MaxDense {
-		return 0, at.dot("H").errorf("has %d rows, a size whose covariance would not fit in memory (the limit is %d)", rows, model.MaxDense)
+		return 0, ofKind(ErrTooLarge, at.dot("H").errorf("has %d rows, a size whose covariance would not fit in memory (the limit is %d)", rows, model.MaxDense))
 	}
 	if h, err = sized(at.dot("H"), h, rows, c.Size, "a column for each state"); err != nil {
 		return 0, err
 	}
 	first := c.rows()
 	if first+rows > sparse.MaxSize {
-		return 0, at.errorf("takes the readings past %d, a size that would not fit in memory", sparse.MaxSize)
+		return 0, ofKind(ErrTooLarge, at.errorf("takes the readings past %d, a size that would not fit in memory", sparse.MaxSize))
 	}
 	if missing(r) {
 		return 0, at.errorf("has H but no R; give the covariance of its noise, or 0 for none")
@@ -75,7 +75,7 @@ func (c *compiled) readAgents() error {
 			return err
 		}
 		if given.Decisions < 0 || given.Decisions > sparse.MaxSize-c.Decisions {
-			return at.dot("decisions").errorf("is %d; it cannot be negative, and a total size over %d would not fit in memory", given.Decisions, sparse.MaxSize)
+			return ofKind(ErrTooLarge, at.dot("decisions").errorf("is %d; it cannot be negative, and a total size over %d would not fit in memory", given.Decisions, sparse.MaxSize))
 		}
 		team, err := c.teamNames.findOrFirst(at.dot("team"), given.Team)
 		if err != nil {

@@ -3,11 +3,11 @@ package infostruct
 import (
 	"reflect"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/sparse"
-	"github.com/infostruct/infostruct/internal/validate"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
 func missing(a Matrix) bool {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/suggest"
+	"github.com/infostruct/infostruct/internal/base/suggest"
 )
 
 // names numbers the things of one kind.

@@ -3,11 +3,11 @@ package infostruct
 import (
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/sparse"
-	"github.com/infostruct/infostruct/internal/validate"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
 func (c *compiled) readState() error {
@@ -25,7 +25,7 @@ func (c *compiled) readState() error {
 	case c.Size < 1:
 		return at.dot("size").errorf("is %d; it must be at least 1", c.Size)
 	case c.Size > sparse.MaxSize:
-		return at.dot("size").errorf("is %d, which would not fit in memory (the limit is %d)", c.Size, sparse.MaxSize)
+		return ofKind(ErrTooLarge, at.dot("size").errorf("is %d, which would not fit in memory (the limit is %d)", c.Size, sparse.MaxSize))
 	}
 	x, err := symmetric(at.dot(field), given, c.Size, "the state's size")
 	if err != nil {
@@ -103,7 +103,7 @@ func (c *compiled) invertPrecision(precision Matrix) error {
 	}
 	l, root := precision.(dense.Matrix).Clone(), dense.Identity(c.Size)
 	dense.Cholesky(c.threads, l)
-	dense.SolveLeft(c.threads, false, l, root)
-	c.X = dense.Mul(c.threads, true, false, root, root)
+	dense.SolveLeft(c.threads, dense.NoTrans, l, root)
+	c.X = dense.Mul(c.threads, dense.Trans, dense.NoTrans, root, root)
 	return nil
 }

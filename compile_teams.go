@@ -3,9 +3,9 @@ package infostruct
 import (
 	"fmt"
 
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/validate"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
 // soleTeamName is the name of the team in a problem that has Cost and no Teams.

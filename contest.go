@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/infostruct/infostruct/internal/contest"
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/search/contest"
 )
 
 // ContestSettings steer Contest.

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/contest"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/search/contest"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // What a result lists at most: pure equilibria, and sets of each team in its table beyond those that are played.

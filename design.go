@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/team"
+	"github.com/infostruct/infostruct/internal/solver/team"
 )
 
 // Method is a way to search for a design (docs/design.md).

@@ -13,8 +13,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/reference"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
 
 func design(t failer, p *infostruct.Problem, settings infostruct.Settings) *infostruct.Result {

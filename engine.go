@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/game"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/team"
+	"github.com/infostruct/infostruct/internal/solver/game"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/team"
 )
 
 // solver is what the team solver and the game solver have in common.

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/refusal"
+	"github.com/infostruct/infostruct/internal/base/refusal"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/wire"
 )
 
 // Executor runs the tasks of one call to Design, Sweep, Contest or Study on other machines,

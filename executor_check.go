@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/search"
 )
 

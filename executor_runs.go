@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/contest"
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/wire"
+	"github.com/infostruct/infostruct/internal/search/contest"
 )
 
 // remoteDesign connects a designer's searches to its executor. Without an executor it is nil.

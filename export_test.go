@@ -3,9 +3,9 @@ package infostruct
 import (
 	"context"
 
-	"github.com/infostruct/infostruct/internal/game"
-	"github.com/infostruct/infostruct/internal/model"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/solver/game"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // Tuned is a problem on the fast paths that a test has chosen.

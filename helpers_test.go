@@ -11,9 +11,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/reference"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

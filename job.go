@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/wire"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // OpenJob is the worker's side of an Executor. It checks and compiles a job, and returns

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // Matrix is any gonum matrix, or one made by Rows, Scalar, Diagonal or Sparse.

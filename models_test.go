@@ -6,11 +6,11 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/reference"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/team"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/team"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/team"
+	"github.com/infostruct/infostruct/internal/solver/team"
 )
 
 // ModularitySettings steer Modularity.

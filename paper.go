@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // PaperGame is a two-team game in the paper's notation. Blue decides u and red decides v:
@@ -74,7 +74,7 @@ const maxPaperCells = 50_000_000
 // still factors through its estimate.
 func (e *engine) addPaperForm(solution *Solution, outcome *model.Outcome) error {
 	if e.Decisions*e.Size > maxPaperCells {
-		return inputErrorf("", "the paper's form of this problem has %d × %d coefficients, a size that would not fit in memory", e.Decisions, e.Size)
+		return ofKind(ErrTooLarge, inputErrorf("", "the paper's form of this problem has %d × %d coefficients, a size that would not fit in memory", e.Decisions, e.Size))
 	}
 	q := make([]dense.Matrix, len(e.Model.Costs))
 	for c, cost := range e.Model.Costs {
@@ -90,7 +90,7 @@ func (e *engine) addPaperForm(solution *Solution, outcome *model.Outcome) error 
 	}
 	response := dense.New(e.Decisions, e.Size) // K H: how all decisions move with the state
 	for i, agent := range e.Agents {
-		dense.Gemm(e.threads, false, true, 1, outcome.Gains[i], e.Loadings(model.Rows(outcome.Readings[i])), 0, response.RowRange(agent.First, agent.First+agent.Decisions))
+		dense.Gemm(e.threads, dense.NoTrans, dense.Trans, 1, outcome.Gains[i], e.Loadings(model.Rows(outcome.Readings[i])), 0, response.RowRange(agent.First, agent.First+agent.Decisions))
 	}
 	felt := make([]dense.Matrix, len(q))
 	for c, cost := range e.Model.Costs {
@@ -101,8 +101,8 @@ func (e *engine) addPaperForm(solution *Solution, outcome *model.Outcome) error 
 		b := q[team.Cost].RowRange(from, to).Clone()
 		dense.Axpy(1, felt[team.Cost].RowRange(from, to).Data, b.Data)
 		b.Scale(-team.Sign)
-		scalings[i].Left(false, b)
-		scalings[i].Left(true, b)
+		scalings[i].Left(dense.NoTrans, b)
+		scalings[i].Left(dense.Trans, b)
 		dense.Axpy(1, response.RowRange(from, to).Data, b.Data)
 		solution.Agents[i].A = rowsOf(a.RowRange(from, to))
 		fits, err := e.fitEstimate(b, outcome.Gains[i], outcome.Readings[i])
@@ -127,12 +127,12 @@ func (e *engine) fitEstimate(b, gain dense.Matrix, readings []model.Reading) (bo
 	}
 	// In whitened readings w, x̂ − x̄ = estimator·w and the decision is wanted·w.
 	estimator := linop.Apply(e.X, e.Loadings(model.Rows(basis.Readings)))
-	wanted := dense.Mul(1, false, false, gain, e.Joint().Cov(readings, basis.Readings))
-	dense.SolveRight(1, true, basis.L, estimator)
-	dense.SolveRight(1, true, basis.L, wanted)
+	wanted := dense.Mul(1, dense.NoTrans, dense.NoTrans, gain, e.Joint().Cov(readings, basis.Readings))
+	dense.SolveRight(1, dense.Trans, basis.L, estimator)
+	dense.SolveRight(1, dense.Trans, basis.L, wanted)
 	misfit := func() (dense.Matrix, bool) {
 		rest := wanted.Clone()
-		dense.Gemm(1, false, false, -1, b, estimator, 1, rest)
+		dense.Gemm(1, dense.NoTrans, dense.NoTrans, -1, b, estimator, 1, rest)
 		for d := range rest.Rows {
 			if dense.Dot(rest.Row(d), rest.Row(d)) > 1e-14*dense.Dot(wanted.Row(d), wanted.Row(d))+1e-26*dense.Dot(wanted.Data, wanted.Data) {
 				return rest, false
@@ -144,12 +144,12 @@ func (e *engine) fitEstimate(b, gain dense.Matrix, readings []model.Reading) (bo
 	if fits {
 		return true, nil
 	}
-	gram := dense.Mul(1, true, false, estimator, estimator)
+	gram := dense.Mul(1, dense.Trans, dense.NoTrans, estimator, estimator)
 	kept, l := model.Independent(1, gram, model.Diagonal(gram))
 	weights := rest.Pick(model.Sequence(0, rest.Rows), kept)
-	dense.SolveRight(1, true, l, weights)
-	dense.SolveRight(1, false, l, weights)
-	dense.Gemm(1, false, true, 1, weights, estimator.Pick(model.Sequence(0, e.Size), kept), 1, b)
+	dense.SolveRight(1, dense.Trans, l, weights)
+	dense.SolveRight(1, dense.NoTrans, l, weights)
+	dense.Gemm(1, dense.NoTrans, dense.Trans, 1, weights, estimator.Pick(model.Sequence(0, e.Size), kept), 1, b)
 	_, fits = misfit()
 	return fits, nil
 }

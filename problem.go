@@ -17,6 +17,17 @@ type Problem struct {
 	Candidates []Candidate
 	Groups     []Group
 	Rules      []Rule
+	Waivers    []Waiver
+
+	// Measure, if set, gives results the cost in the model's own unit too.
+	Measure *Measure
+	// Caveats are added to the warnings of every result.
+	Caveats []string
+
+	// Nonlinear is set by a model that is a linearisation. Simulate then draws through it.
+	Nonlinear Nonlinear
+	// Evaluator is set by a model that is no static team, and takes the place of everything above Candidates.
+	Evaluator Evaluator
 }
 
 // State is the Gaussian state x. Give either Covariance or its inverse, Precision.
@@ -65,10 +76,11 @@ type Team struct {
 	Opposes string // in place of Cost: the negated cost of that team
 }
 
-// Candidate is a change of information that can be bought. It is one of four kinds:
+// Candidate is a change of information that can be bought. It is one of five kinds:
 //
 //   - a sensor (H, R, To): a new signal, which bears the candidate's name;
 //   - a link (Share, To, optionally Noise): copies of existing signals;
+//   - a relay (Relay, To): all that an agent holds at first hand, the sensors bought for it included;
 //   - a cut (Cut, optionally From): the agents lose every copy of the signals, after all additions;
 //   - a jam (Jam, Noise): more variance at the source, for all who hold the signals.
 type Candidate struct {
@@ -81,6 +93,8 @@ type Candidate struct {
 
 	// Share names signals of Problem.Signals or of agents.
 	Share []string
+	// Relay names the sending agent. Copies that reach it by a noisy link or a relay are not passed on.
+	Relay string
 	// Routes stand in for To and Share in a link that carries different signals to different agents.
 	Routes []Route
 
@@ -106,6 +120,13 @@ type Group struct {
 	Candidates []string
 	Min        int
 	Max        *int // nil means no limit
+}
+
+// Waiver stands in for one missing pick in any one of its groups, as a bus without injection
+// resolves one unseen bus around it. It costs nothing, and counts towards no group's Max.
+type Waiver struct {
+	Name   string
+	Groups []string
 }
 
 // Rule makes some choices depend on others: a set that holds all of When must hold at

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/model"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // Stop says why a search ended.
@@ -56,7 +56,18 @@ type Result struct {
 	Evaluations int      `json:"evaluations"` // the sets whose cost was computed
 	Warnings    []string `json:"warnings,omitempty"`
 
+	Measure      *Measured `json:"measure,omitempty"`       // nil unless the problem has a Measure
+	PatternBound *float64  `json:"pattern_bound,omitempty"` // as in Solution
+	// Validation and Test are set by a model that is fitted to data: its error under cross-validation, and on held-out rows.
+	Validation *Score `json:"validation,omitempty"`
+	Test       *Score `json:"test,omitempty"`
+
 	Solution *Solution `json:"-"` // the strategies under this design
+}
+
+// Score is an error that was measured on data, in the data's unit.
+type Score struct {
+	RMSE float64 `json:"rmse"`
 }
 
 // Step is one pick.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/reference"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
 
 // nearRepeat offers a sensor that differs from the agent's own by x₂ alone, which is all that matters, and a noisy one.

@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/simulate"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/simulate"
 )
 
 // SimulateSettings steer Simulate.

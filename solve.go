@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // SolveSettings say what to solve.
@@ -23,6 +23,13 @@ type Solution struct {
 	With     []string           `json:"with"`
 	Agents   []Strategy         `json:"agents"`
 	Warnings []string           `json:"warnings,omitempty"`
+
+	Measure *Measured `json:"measure,omitempty"` // nil unless the problem has a Measure
+	// PatternBound is set where the strategies may not be the best for their information:
+	// no controller with that information, linear or not, costs less.
+	PatternBound *float64 `json:"pattern_bound,omitempty"`
+	// Matrices are further results of a model, by name, such as a filter in state-space form.
+	Matrices map[string][][]float64 `json:"matrices,omitempty"`
 }
 
 // Strategy is how one agent acts: u = Offset + Gain · readings.
@@ -34,6 +41,8 @@ type Strategy struct {
 	Readings []string    `json:"readings"`
 	Gain     [][]float64 `json:"gain"`
 	Offset   []float64   `json:"offset"`
+	// Sites names the rows of Gain, where the problem's Measure names sites.
+	Sites []string `json:"sites,omitempty"`
 
 	// A and B give the paper's form u = A x̄ + B (x̂ − x̄), with x̂ the agent's estimate of the state.
 	// B is nil where no such B exists, which can happen when agents share noise.

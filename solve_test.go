@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/reference"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
 
 func solve(t failer, p *infostruct.Problem, with ...string) *infostruct.Solution {

@@ -11,9 +11,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/wire"
 )
 
 // StudySettings describe the paper's experiment. A size left at zero is the paper's.
@@ -102,7 +102,7 @@ func (s *StudySettings) complete() error {
 	}
 	candidates := s.Agents * s.Candidates
 	if rows := s.Agents*(s.Decisions+s.Readings) + candidates; rows*(s.States+s.Agents*s.Decisions) > maxStudyCells {
-		return inputErrorf("", "instances of this size would not fit in memory")
+		return ofKind(ErrTooLarge, inputErrorf("", "instances of this size would not fit in memory"))
 	}
 	if s.Picks > candidates {
 		return inputErrorf("", "k is %d, but there are only %d candidates", s.Picks, candidates)

@@ -3,8 +3,8 @@ package infostruct
 import (
 	"fmt"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/simulate"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/simulate"
 )
 
 // instance draws one problem of a study. It depends only on the seed and its number.
@@ -20,7 +20,7 @@ func (s StudySettings) instance(number int) *Problem {
 	}
 	square := func(n int) dense.Matrix {
 		a := normal(n, n)
-		return dense.Mul(1, true, false, a, a)
+		return dense.Mul(1, dense.Trans, dense.NoTrans, a, a)
 	}
 	decisions := s.Agents * s.Decisions
 	p := &Problem{State: State{Size: s.States, Covariance: square(s.States)}, Cost: &Cost{Q: normal(decisions, s.States), P: square(decisions)}}

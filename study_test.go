@@ -8,9 +8,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/reference"
-	"github.com/infostruct/infostruct/internal/team"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/team"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
 
 func TestStudy(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 func (b *bench) kernels() error {
@@ -53,7 +53,7 @@ func printKernelRate(request string) error {
 	for i := range a.Data {
 		a.Data[i] = rand.NormFloat64()
 	}
-	dense.Gemm(threads, false, true, 1, a, a, float64(n), definite)
+	dense.Gemm(threads, dense.NoTrans, dense.Trans, 1, a, a, float64(n), definite)
 	best, operations := math.Inf(1), 2*math.Pow(float64(n), 3)
 	if kernel != "product" {
 		operations /= 6
@@ -62,7 +62,7 @@ func printKernelRate(request string) error {
 		work.CopyFrom(definite)
 		started := time.Now()
 		if kernel == "product" {
-			dense.Gemm(threads, false, false, 1, a, definite, 0, work)
+			dense.Gemm(threads, dense.NoTrans, dense.NoTrans, 1, a, definite, 0, work)
 		} else if !dense.Cholesky(threads, work) {
 			return fmt.Errorf("the test matrix has no factor")
 		}

@@ -18,7 +18,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // bench is one run.

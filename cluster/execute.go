@@ -11,7 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/infostruct/infostruct/internal/wire"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 )
 
 // Tasks are grouped so that a message holds about messageSeconds of work, but a batch that

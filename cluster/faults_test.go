@@ -11,7 +11,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/cluster"
-	"github.com/infostruct/infostruct/internal/wire"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 )
 
 // stalledTask is the name of the task in which a worker hangs.

@@ -15,8 +15,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/version"
-	"github.com/infostruct/infostruct/internal/wire"
+	"github.com/infostruct/infostruct/internal/base/version"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 )
 
 // What is where on the server. All runs share one work queue, with a consumer for each version.

@@ -12,8 +12,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/parallel"
-	"github.com/infostruct/infostruct/internal/wire"
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 )
 
 const (

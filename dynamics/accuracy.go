@@ -3,8 +3,8 @@ package dynamics
 import (
 	"math"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // Shares of a cost.
@@ -48,7 +48,7 @@ func inaccuratef(format string, args ...any) error {
 // conditioning is the inverse of the least share of a row's square that is new beside the other rows.
 // It is +Inf if the solver would lose a row. Exact repeats may be allowed, since they lose nothing.
 func conditioning(threads int, rows dense.Matrix, repeats bool) float64 {
-	gram, lengths := unitDiagonal(dense.Mul(threads, false, true, rows, rows))
+	gram, lengths := unitDiagonal(dense.Mul(threads, dense.NoTrans, dense.Trans, rows, rows))
 	order, l := dense.PivotedCholesky(threads, gram, model.RankTolerance)
 	rank := l.Cols
 	if rank < rows.Rows {
@@ -72,10 +72,10 @@ func conditioning(threads int, rows dense.Matrix, repeats bool) float64 {
 // Working on the rows resolves twice the digits that a Gram matrix does.
 func spans(threads int, basis, l, rest dense.Matrix) bool {
 	for range 3 {
-		weights := dense.Mul(threads, false, true, rest, basis)
-		dense.SolveRight(threads, true, l, weights)
-		dense.SolveRight(threads, false, l, weights)
-		dense.Gemm(threads, false, false, -1, weights, basis, 1, rest)
+		weights := dense.Mul(threads, dense.NoTrans, dense.Trans, rest, basis)
+		dense.SolveRight(threads, dense.Trans, l, weights)
+		dense.SolveRight(threads, dense.NoTrans, l, weights)
+		dense.Gemm(threads, dense.NoTrans, dense.NoTrans, -1, weights, basis, 1, rest)
 	}
 	return inner(rest, rest) <= 1e-26*float64(rest.Rows)
 }

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/platoon"
+	"github.com/infostruct/infostruct/internal/testutil/platoon"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // Design is infostruct.Design over the invariant patterns. The result's Solution is as Solve gives it.

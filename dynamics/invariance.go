@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // A pattern is quadratically invariant if no controller can tell another anything new through the

@@ -3,8 +3,8 @@ package dynamics
 import (
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // regulator is the optimal control of a state that is known: u(t) = gain[t] x(t).
@@ -25,9 +25,9 @@ func (p *plant) regulate() (regulator, bool) {
 		if !dense.Cholesky(p.threads, l) {
 			return reg, false
 		}
-		dense.SolveLeft(p.threads, false, l, gain)
-		reg.regret[t] = dense.Mul(p.threads, true, false, gain, gain)
-		dense.SolveLeft(p.threads, true, l, gain)
+		dense.SolveLeft(p.threads, dense.NoTrans, l, gain)
+		reg.regret[t] = dense.Mul(p.threads, dense.Trans, dense.NoTrans, gain, gain)
+		dense.SolveLeft(p.threads, dense.Trans, l, gain)
 		gain.Scale(-1)
 		closed := p.addMul(p.a.Clone(), p.b, gain)
 		// A sum of semidefinite terms, so nothing cancels.
@@ -57,11 +57,11 @@ func (p *plant) observe(b belief, t int, outputs []int) belief {
 	}
 	outputs = model.Select(outputs, kept)
 	c := p.c.PickRows(outputs)
-	gain := dense.Mul(p.threads, false, true, b.cov, c)
-	dense.SolveRight(p.threads, true, l, gain)
-	dense.SolveRight(p.threads, false, l, gain)
+	gain := dense.Mul(p.threads, dense.NoTrans, dense.Trans, b.cov, c)
+	dense.SolveRight(p.threads, dense.Trans, l, gain)
+	dense.SolveRight(p.threads, dense.NoTrans, l, gain)
 	keep := dense.Identity(p.states)
-	dense.Gemm(p.threads, false, false, -1, gain, c, 1, keep)
+	dense.Gemm(p.threads, dense.NoTrans, dense.NoTrans, -1, gain, c, 1, keep)
 
 	estimate := p.mul(keep, b.estimate)
 	for i := 0; i < p.states && estimate.Cols > 0; i++ {

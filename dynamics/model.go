@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // Model is a System reduced to a static team. Its methods are safe for concurrent use.

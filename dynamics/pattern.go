@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/suggest"
+	"github.com/infostruct/infostruct/internal/base/suggest"
 )
 
 // never is the delay of what does not arrive. A sum of a few does not overflow.

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/model"
-	"github.com/infostruct/infostruct/internal/validate"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
 // The largest problem that is unrolled in time.
@@ -162,18 +162,20 @@ func (p *plant) readMean(mean []float64) error {
 
 // The helpers below keep the recursions close to their formulas.
 
-func (p *plant) mul(a, b dense.Matrix) dense.Matrix { return dense.Mul(p.threads, false, false, a, b) }
+func (p *plant) mul(a, b dense.Matrix) dense.Matrix {
+	return dense.Mul(p.threads, dense.NoTrans, dense.NoTrans, a, b)
+}
 
 // addMul adds a b to c, and returns c.
 func (p *plant) addMul(c, a, b dense.Matrix) dense.Matrix {
-	dense.Gemm(p.threads, false, false, 1, a, b, 1, c)
+	dense.Gemm(p.threads, dense.NoTrans, dense.NoTrans, 1, a, b, 1, c)
 	return c
 }
 
 // sandwich returns base + a m a' for symmetric base and m.
 func (p *plant) sandwich(base, a, m dense.Matrix) dense.Matrix {
 	sum := base.Clone()
-	dense.Gemm(p.threads, false, true, 1, p.mul(a, m), a, 1, sum)
+	dense.Gemm(p.threads, dense.NoTrans, dense.Trans, 1, p.mul(a, m), a, 1, sum)
 	sum.MirrorLower()
 	return sum
 }

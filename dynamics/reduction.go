@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/model"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // reduction is the static team around a nominal gain K₀ that lies in the pattern. In deviations
@@ -65,7 +65,7 @@ func (m *Model) reduceAround(nominal dense.Matrix, most pattern) *reduction {
 	shocks, impulses := st.run(m.factors, nominal, st.shocks(m.factors)), st.run(m.factors, nominal, st.impulses())
 	r := &reduction{nominal: nominal, effect: impulses.outputs, readings: shocks.outputs, conditioning: math.Inf(1)}
 	moves := impulses.weighted.Transposed().PickRows(st.decisions())
-	r.q, r.p = st.mul(moves, shocks.weighted), dense.Mul(st.threads, false, true, moves, moves)
+	r.q, r.p = st.mul(moves, shocks.weighted), dense.Mul(st.threads, dense.NoTrans, dense.Trans, moves, moves)
 	r.q.Scale(2)
 	r.p.Scale(2)
 	r.p.MirrorLower()
@@ -159,8 +159,8 @@ func (r *reduction) fill(st *structure, p *infostruct.Problem) {
 // realGain turns the team's c = Q z into u = K y, with K = K₀ + (I + Q G)⁻¹ Q.
 func (r *reduction) realGain(threads int, q dense.Matrix) dense.Matrix {
 	loop, gain := dense.Identity(q.Rows), q.Clone()
-	dense.Gemm(threads, false, false, 1, q, r.effect, 1, loop) // lower triangular, as outputs follow inputs
-	dense.SolveLeft(threads, false, loop, gain)
+	dense.Gemm(threads, dense.NoTrans, dense.NoTrans, 1, q, r.effect, 1, loop) // lower triangular, as outputs follow inputs
+	dense.SolveLeft(threads, dense.NoTrans, loop, gain)
 	dense.Axpy(1, r.nominal.Data, gain.Data)
 	return gain
 }

@@ -1,7 +1,7 @@
 package dynamics
 
 import (
-	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // policy is u = offset + gain · y, over the inputs and outputs of all steps.

@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/simulate"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/simulate"
 )
 
 // Simulate solves the model, then runs the plant in closed loop under the gains on its real outputs.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/grid"
 	"github.com/infostruct/infostruct/internal/netmodel/modeltest"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

@@ -3,9 +3,9 @@ package grid
 import (
 	"context"
 
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
-	"github.com/infostruct/infostruct/internal/sparse"
 )
 
 func (b *builder) objective(ctx context.Context) (netmodel.Objective, error) {

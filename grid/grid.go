@@ -15,8 +15,8 @@ import (
 
 	"github.com/infostruct/infostruct/internal/format/matpower"
 	"github.com/infostruct/infostruct/internal/format/text"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
-	"github.com/infostruct/infostruct/internal/sparse"
 	"github.com/infostruct/infostruct/network"
 )
 

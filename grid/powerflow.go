@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/format/matpower"
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
-	"github.com/infostruct/infostruct/internal/sparse"
 )
 
 // Fractions of the median reactance. A branch's flow is a difference of angles over its reactance,

@@ -7,7 +7,7 @@ import (
 
 	"github.com/infostruct/infostruct/grid"
 	"github.com/infostruct/infostruct/internal/netmodel/modeltest"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func public(t testing.TB, name string) string {

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
-	"github.com/infostruct/infostruct/internal/sparse"
 	"github.com/infostruct/infostruct/network"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/format/document"
 )
 
 // decoder fills tagged structs (see spec.go) from a document.

@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 )
 
 // emitter writes tagged structs. Below the top level, YAML is written in flow style, which

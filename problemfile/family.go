@@ -7,9 +7,9 @@ import (
 	"strconv"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/document"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/format/document"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 func (e *candidateEntry) decode(d *decoder, n *document.Node) error {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 const familyExample = `state: {size: 2}

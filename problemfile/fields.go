@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/document"
-	"github.com/infostruct/infostruct/internal/suggest"
+	"github.com/infostruct/infostruct/internal/base/suggest"
+	"github.com/infostruct/infostruct/internal/format/document"
 )
 
 // field is a struct's field that has a key in the file.

@@ -15,9 +15,9 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
-	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/base/hugepage"
+	"github.com/infostruct/infostruct/internal/format/document"
 	"github.com/infostruct/infostruct/internal/format/text"
-	"github.com/infostruct/infostruct/internal/hugepage"
 	"github.com/infostruct/infostruct/network"
 )
 

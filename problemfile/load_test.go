@@ -15,7 +15,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

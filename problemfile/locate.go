@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/format/document"
 )
 
 // Locate puts "file:line: " before an error that holds an *infostruct.InputError. The line is that

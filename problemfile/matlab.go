@@ -6,8 +6,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/format/document"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 var (

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/document"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/format/document"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // matrix reads a matrix in any of its forms.

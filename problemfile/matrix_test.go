@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/document"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/format/document"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestMatrixForms(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct/grid"
-	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/format/document"
 	"github.com/infostruct/infostruct/network"
 	"github.com/infostruct/infostruct/roads"
 )

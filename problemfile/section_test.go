@@ -9,8 +9,8 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/grid"
-	"github.com/infostruct/infostruct/internal/document"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/format/document"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/network"
 )
 

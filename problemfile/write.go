@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/document"
+	"github.com/infostruct/infostruct/internal/format/document"
 	"github.com/infostruct/infostruct/internal/format/text"
 )
 

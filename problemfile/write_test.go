@@ -11,10 +11,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/sparse"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func written(t testing.TB, p *infostruct.Problem, format Format) string {

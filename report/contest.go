@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
 const shownEquilibria = 10

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
 // Design writes the page of a design. It is fullest if the Settings had Worth, Everything and Top.

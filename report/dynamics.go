@@ -7,7 +7,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
 func referenceFigures(m *dynamics.Model) (figures []figure) {

@@ -13,7 +13,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 // savedPictures presses each button that saves, and returns the files. Each must be well-formed SVG.

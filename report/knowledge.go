@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
 // What the table of who knows what shows at most.

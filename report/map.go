@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/infostruct/infostruct/internal/layout"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
+	"github.com/infostruct/infostruct/internal/netmodel/layout"
 	"github.com/infostruct/infostruct/network"
 )
 

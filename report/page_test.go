@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestInBrowser(t *testing.T) {

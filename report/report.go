@@ -16,7 +16,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
-	"github.com/infostruct/infostruct/internal/version"
+	"github.com/infostruct/infostruct/internal/base/version"
 	"github.com/infostruct/infostruct/network"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
 // Study writes the page of a comparison of methods.

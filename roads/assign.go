@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/netmodel"
-	"github.com/infostruct/infostruct/internal/traffic"
+	"github.com/infostruct/infostruct/internal/netmodel/traffic"
 )
 
 // assign finds the equilibrium, and from it the state and the basis, which maps demands to flows.

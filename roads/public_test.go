@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/roads"
 )
 

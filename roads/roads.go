@@ -15,9 +15,9 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/format/tntp"
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
-	"github.com/infostruct/infostruct/internal/sparse"
 	"github.com/infostruct/infostruct/network"
 )
 

@@ -21,7 +21,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/cluster"
-	"github.com/infostruct/infostruct/internal/gcpace"
+	"github.com/infostruct/infostruct/internal/base/gcpace"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/infostruct/infostruct/internal/reference"
+	"github.com/infostruct/infostruct/internal/testutil/reference"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/infostruct/infostruct/internal/platoon"
+	"github.com/infostruct/infostruct/internal/testutil/platoon"
 )
 
 func main() {

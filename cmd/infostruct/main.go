@@ -7,8 +7,8 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/infostruct/infostruct/internal/base/gcpace"
 	"github.com/infostruct/infostruct/internal/cli"
-	"github.com/infostruct/infostruct/internal/gcpace"
 )
 
 func main() {

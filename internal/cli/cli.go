@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
-	"github.com/infostruct/infostruct/internal/version"
+	"github.com/infostruct/infostruct/internal/base/version"
+	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
 // The exit statuses.

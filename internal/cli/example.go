@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct/examples"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 	"github.com/infostruct/infostruct/network"
 	"github.com/infostruct/infostruct/problemfile"
 	"github.com/infostruct/infostruct/roads"

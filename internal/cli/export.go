@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/infostruct/infostruct/internal/save"
+	"github.com/infostruct/infostruct/internal/cli/save"
 	"github.com/infostruct/infostruct/network"
 	"github.com/infostruct/infostruct/problemfile"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestExitStatus(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct/internal/cli"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 var binFolder string

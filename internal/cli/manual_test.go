@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct/examples"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/problemfile"
 )
 

@@ -5,7 +5,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/infostruct/infostruct/internal/atomicfile"
+	"github.com/infostruct/infostruct/internal/cli/atomicfile"
 )
 
 // checkOutputs makes sure, before the long work, that each path can be written and harms no input

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 // leftOut are the topics of expected.json that are not run here.

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/save"
+	"github.com/infostruct/infostruct/internal/cli/save"
 )
 
 // saves are the files that --save names.

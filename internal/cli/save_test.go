@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 // awkward has gains that are wide, empty and without rows, and names that a spreadsheet would run.

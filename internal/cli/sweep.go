@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/render"
+	"github.com/infostruct/infostruct/internal/cli/render"
 	"github.com/infostruct/infostruct/report"
 )
 

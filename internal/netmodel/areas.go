@@ -9,7 +9,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/format/table"
 	"github.com/infostruct/infostruct/internal/format/text"
-	"github.com/infostruct/infostruct/internal/partition"
+	"github.com/infostruct/infostruct/internal/netmodel/partition"
 )
 
 // Grouping is a column of the data that may give the areas.

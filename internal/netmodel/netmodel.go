@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/linop"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/network"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/infostruct/infostruct/internal/refusal"
+	"github.com/infostruct/infostruct/internal/base/refusal"
 )
 
 // Overlapping groups make it NP-hard to find an allowed set. One long search decides whether there is any;
@@ -18,7 +18,7 @@ const (
 	knownSets   = 4096
 )
 
-var errTangled = refusal.Newf("the groups and rules overlap in too many ways to tell whether any set meets them; allow more picks, or require a set that is known to meet them")
+var errTangled = refusal.TooLargef("the groups and rules overlap in too many ways to tell whether any set meets them; allow more picks, or require a set that is known to meet them")
 
 // completion is a depth-first search for an allowed superset.
 type completion struct {

@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/refusal"
+	"github.com/infostruct/infostruct/internal/base/refusal"
 )
 
 // All yields every allowed set, sorted, in a fixed order. The caller may keep the slices.
@@ -91,7 +91,7 @@ func (r *run) exhaustive(ctx context.Context) error {
 		return err
 	}
 	if !within {
-		return refusal.Newf("exhaustive search would have to evaluate %s sets, and can finish about %d at this size; use the method exact or auto",
+		return refusal.TooLargef("exhaustive search would have to evaluate %s sets, and can finish about %d at this size; use the method exact or auto",
 			r.space.DescribeCount(), limit)
 	}
 	size := int(math.Max(16, math.Min(1<<16, 2e10/r.typicalEffort())))

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
 )
 
 func (r *run) around(ctx context.Context, set []int) (Neighbourhood, error) {

@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
 )
 
 // Branch and bound goes in rounds. The tasks of a round share the best sets known at its start,

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/refusal"
+	"github.com/infostruct/infostruct/internal/base/refusal"
 )
 
 // Limits say which sets may be chosen. Names and Prices cover all candidates.
@@ -67,7 +67,7 @@ func NewSpace(ctx context.Context, limits Limits) (*Space, error) {
 		// The count and the budget come last, and are always worth naming.
 		named = slices.Concat(named[:shown-2], []string{fmt.Sprintf("%d more", more)}, named[len(named)-2:])
 	}
-	return nil, refusal.Newf("no set of candidates meets these limits together: %s", strings.Join(named, "; "))
+	return nil, refusal.Kindf(refusal.ErrInfeasible, "no set of candidates meets these limits together: %s", strings.Join(named, "; "))
 }
 
 func index(limits Limits) *Space {

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/parallel"
+	"github.com/infostruct/infostruct/internal/base/parallel"
 )
 
 // Square is a set S and two further candidates a and b, with the costs of S, S+a, S+b and S+a+b.

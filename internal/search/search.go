@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/infostruct/infostruct/internal/refusal"
+	"github.com/infostruct/infostruct/internal/base/refusal"
 )
 
 type run struct {
@@ -56,7 +56,7 @@ func Minimise(ctx context.Context, f Function, space *Space, options Options) (*
 		return nil, refusal.Newf("the search was stopped before it found an allowed set with a unique equilibrium")
 	}
 	if len(r.best.sets) == 0 {
-		return nil, refusal.Newf("none of the allowed sets that were tried has a unique equilibrium")
+		return nil, refusal.Kindf(refusal.ErrNoEquilibrium, "none of the allowed sets that were tried has a unique equilibrium")
 	}
 	result := r.result(timedOut, ctx.Err())
 	if r.Bare {

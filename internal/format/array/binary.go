@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // Kind is a family of binary numbers, named by NumPy's letter for it.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // Index converts a stored index, if it is a whole number in [0, size).

@@ -6,8 +6,8 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // Classes of array, and flags, as in MathWorks' "MAT-File Format".

@@ -6,10 +6,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
 	"github.com/infostruct/infostruct/internal/format/text"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 var notFinite = map[string]float64{"Inf": math.Inf(1), "-Inf": math.Inf(-1), "NaN": math.NaN(), "NA": math.NaN()}

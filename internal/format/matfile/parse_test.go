@@ -12,7 +12,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/format/archive"
 	"github.com/infostruct/infostruct/internal/format/formattest"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 func parse(t testing.TB, data []byte) Struct {

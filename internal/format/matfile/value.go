@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // Value is a dense.Matrix, *sparse.Matrix, Pages, string, Cell, Struct, StructArray or Unsupported.

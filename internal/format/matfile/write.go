@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/dense"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 const fieldNameWidth = 64

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/formattest"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 func sampleFile(t *testing.T) []byte {

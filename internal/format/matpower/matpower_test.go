@@ -10,9 +10,9 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/matfile"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 // tables has 10 lines, so a statement after the function line and these is on line 12.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/numpy"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // BenchmarkRead reads each format at two sizes. Reading is linear if ns/number is about the same at both.

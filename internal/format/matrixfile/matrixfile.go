@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/dense"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // Read returns a dense.Matrix or, from sparse storage, a *sparse.Matrix. Errors and warnings begin with the path.

@@ -13,10 +13,10 @@ import (
 	"github.com/xuri/excelize/v2"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/formattest"
 	"github.com/infostruct/infostruct/internal/format/matfile"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func write(t testing.TB, name string, content []byte) string {

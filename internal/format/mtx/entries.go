@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
 	"github.com/infostruct/infostruct/internal/format/text"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // checkLength refuses, before anything is allocated, a count that the file has no room for.

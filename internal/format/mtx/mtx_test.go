@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/infostruct/infostruct/internal/format/formattest"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 const banner = "%%MatrixMarket matrix "

@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 const (

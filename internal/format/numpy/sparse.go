@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/infostruct/infostruct/internal/format/array"
-	"github.com/infostruct/infostruct/internal/sparse"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 var errSparseParts = errors.New("the sparse matrix is damaged: its parts do not fit together")

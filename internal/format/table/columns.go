@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // Columns finds the first row that has all the names and returns the rows below it, with one cell

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/array"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
 // Matrix returns the numbers below any title and header, without the columns of labels.

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"github.com/infostruct/infostruct/internal/dense"
 	"github.com/infostruct/infostruct/internal/format/formattest"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

@@ -20,7 +20,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct/internal/format/formattest"
-	"github.com/infostruct/infostruct/internal/testkit"
+	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/linop"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 )
 
 // Full writes a matrix out.

@@ -1,0 +1,166 @@
+// Package simulate estimates costs by drawing states and noises and playing strategies out.
+// It uses a problem's data and none of the solvers' algebra, so that it can check them.
+package simulate
+
+import (
+	"context"
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
+)
+
+// Policy is what one agent sees and does: u = Offset + Gain·readings.
+type Policy struct {
+	Readings []model.Reading
+	Gain     dense.Matrix
+	Offset   []float64
+}
+
+// Estimate is a sample mean with its standard error.
+type Estimate struct{ Mean, Error float64 }
+
+const batchSize = 64
+
+// Stream returns one of a seed's independent generators, so that pieces of work can draw in any order.
+func Stream(seed uint64, number int) *rand.Rand {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	binary.LittleEndian.PutUint64(key[8:], uint64(number))
+	return rand.New(rand.NewChaCha8(key))
+}
+
+// Mean averages quantities over samples. draw returns a row of count values for each quantity.
+// Each batch has a generator of its own, so the number of threads changes nothing.
+func Mean(ctx context.Context, samples int, seed uint64, threads int, draw func(random *rand.Rand, count int) dense.Matrix) ([]Estimate, error) {
+	const round = 1024
+	var means, squares []float64
+	for done := 0; done < samples; {
+		batches := make([]dense.Matrix, min(round, (samples-done+batchSize-1)/batchSize))
+		err := parallel.Try(threads, len(batches), func(b int) error {
+			first := done + b*batchSize
+			batches[b] = draw(Stream(seed, first), min(batchSize, samples-first))
+			return ctx.Err()
+		})
+		if err != nil {
+			return nil, err
+		}
+		if means == nil {
+			means, squares = make([]float64, batches[0].Rows), make([]float64, batches[0].Rows)
+		}
+		for _, batch := range batches {
+			for q := range means {
+				for k, v := range batch.Row(q) { // Welford's update
+					step := v - means[q]
+					means[q] += step / float64(done+k+1)
+					squares[q] += step * (v - means[q])
+				}
+			}
+			done += batch.Cols
+		}
+	}
+	estimates := make([]Estimate, len(means))
+	for q := range means {
+		estimates[q] = Estimate{means[q], math.Sqrt(squares[q] / float64(samples-1) / float64(samples))}
+	}
+	return estimates, nil
+}
+
+// Costs estimates each of the model's costs under the policies.
+func Costs(ctx context.Context, m *model.Model, policies []Policy, samples int, seed uint64) ([]Estimate, error) {
+	w := world{Model: m, policies: policies, position: map[int]int{}}
+	var rows []int
+	for _, policy := range policies {
+		rows = append(rows, model.Rows(policy.Readings)...)
+	}
+	rows = model.Distinct(rows)
+	for i, row := range rows {
+		w.position[row] = i
+	}
+	w.pick = m.Pick.PickRows(rows)
+	var err error
+	if m.Precision != nil {
+		w.state, err = WithPrecision(m.Precision)
+	} else {
+		w.state, err = WithCovariance(m.X)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if w.noise, err = WithCovariance(m.Noise.PickRows(rows).Transposed().PickRows(rows)); err != nil {
+		return nil, err
+	}
+	return Mean(ctx, samples, seed, m.Threads, w.play)
+}
+
+type world struct {
+	*model.Model
+	policies     []Policy
+	position     map[int]int // of each row that someone holds
+	pick         *sparse.Matrix
+	state, noise Gaussian
+}
+
+// play returns each cost for count draws.
+func (w world) play(random *rand.Rand, count int) dense.Matrix {
+	x := w.state.Draw(random, count)
+	for i, mean := range w.Mean {
+		for k := range count {
+			x.Add(i, k, mean)
+		}
+	}
+	signals := w.pick.Mul(w.Features(x))
+	dense.Axpy(1, w.noise.Draw(random, count).Data, signals.Data)
+
+	// A jam's noise is drawn once for its row, and a channel's once for each copy.
+	drawn := map[model.Reading][]float64{}
+	disturb := func(source model.Reading, variance float64, values []float64) {
+		if variance == 0 {
+			return
+		}
+		for len(drawn[source]) < count {
+			drawn[source] = append(drawn[source], random.NormFloat64())
+		}
+		dense.Axpy(math.Sqrt(variance), drawn[source], values)
+	}
+	u := dense.New(w.Decisions, count)
+	for i, policy := range w.policies {
+		z := dense.New(len(policy.Readings), count)
+		for s, r := range policy.Readings {
+			copy(z.Row(s), signals.Row(w.position[r.Row]))
+			disturb(model.Reading{Row: r.Row}, r.Jam, z.Row(s))
+			disturb(r, r.Channel, z.Row(s))
+		}
+		own := u.RowRange(w.Agents[i].First, w.Agents[i].First+len(policy.Offset))
+		for d, offset := range policy.Offset {
+			for k := range count {
+				own.Set(d, k, offset)
+			}
+		}
+		dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, policy.Gain, z, 1, own)
+	}
+	costs := dense.New(len(w.Costs), count)
+	for c, cost := range w.Costs {
+		AddProducts(1, u, linop.Apply(cost.Q, x), costs.Row(c))
+		AddProducts(0.5, u, linop.Apply(cost.P, u), costs.Row(c))
+		if cost.S != nil {
+			AddProducts(0.5, x, linop.Apply(cost.S, x), costs.Row(c))
+		}
+	}
+	return costs
+}
+
+// AddProducts adds weight times the dot product of each pair of columns to sums.
+func AddProducts(weight float64, a, b dense.Matrix, sums []float64) {
+	for i := range a.Rows {
+		other := b.Row(i)
+		for k, v := range a.Row(i) {
+			sums[k] += weight * v * other[k]
+		}
+	}
+}

@@ -1,0 +1,246 @@
+package subset
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/search"
+)
+
+// neighbourhood is the factorisation after some picks.
+type neighbourhood struct {
+	*Lazy
+	cost        float64
+	picks       []int
+	depth       int // the rows in factor
+	residual    []float64
+	factor      []dense.Matrix // the rows of the Cholesky factor, in slabs
+	explained   []float64      // each candidate's diagonal block of factor'·factor
+	corner      []int          // where each block starts in explained
+	ceiling     []float64      // on each candidate's gain, when last asked
+	costed      []bool         // the ceiling was the gain itself
+	evaluations int
+}
+
+func (n *neighbourhood) Cost() float64 { return n.cost }
+
+// Evaluations implements search.Counter.
+func (n *neighbourhood) Evaluations() (count int) {
+	count, n.evaluations = n.evaluations, 0
+	return count
+}
+
+func (n *neighbourhood) count(e int) {
+	if n.exact[e] && !n.costed[e] {
+		n.costed[e], n.evaluations = true, n.evaluations+1
+	}
+}
+
+func (n *neighbourhood) Floors(_ context.Context, candidates []int) ([]float64, error) {
+	clear(n.ceiling)
+	clear(n.costed)
+	for _, e := range candidates {
+		n.count(e)
+	}
+	floors := make([]float64, len(candidates))
+	parallel.Chunks(n.threads, len(candidates), 512, func(from, to int) {
+		var space []float64
+		for i := from; i < to; i++ {
+			e := candidates[i]
+			n.ceiling[e] = n.gain(e, &space)
+			floors[i] = n.cost - n.ceiling[e]
+		}
+	})
+	return floors, nil
+}
+
+// gain is exact where the candidate's block is, and otherwise a ceiling.
+func (n *neighbourhood) gain(e int, space *[]float64) float64 {
+	size := n.size(e)
+	if n.blocks[e].Rows < size {
+		return math.Inf(1)
+	}
+	*space = slices.Grow((*space)[:0], size*size+size)[:size*size+size]
+	block, residual := (*space)[:size*size], (*space)[size*size:]
+	for i, v := range n.explained[n.corner[e]:n.corner[e+1]] {
+		block[i] = n.blocks[e].Data[i] - v
+	}
+	copy(residual, n.residual[n.start[e]:])
+	if n.exact[e] {
+		return blockGain(block, residual)
+	}
+	return definiteGain(block, residual) * (1 + 1e-9)
+}
+
+func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
+	if add := moves[0].Add; len(add) > 1 {
+		n.evaluations++
+		trial := *n
+		trial.residual, trial.explained, trial.factor = slices.Clone(n.residual), slices.Clone(n.explained), slices.Clone(n.factor)
+		err := trial.Add(ctx, add)
+		return []float64{trial.cost}, err
+	}
+	if e := moves[0].Add[0]; !n.exact[e] {
+		n.fetchWithLikely(e)
+	}
+	var costs, space []float64
+	for _, move := range moves {
+		if len(move.Add) > 1 || !n.exact[move.Add[0]] {
+			break
+		}
+		n.count(move.Add[0])
+		costs = append(costs, n.cost-n.gain(move.Add[0], &space))
+	}
+	return costs, nil
+}
+
+// fetchWithLikely fetches a candidate's rows along with those of the likeliest later picks.
+func (n *neighbourhood) fetchWithLikely(candidate int) {
+	likelier := func(a, b int) int { return cmp.Or(cmp.Compare(n.ceiling[b], n.ceiling[a]), a-b) }
+	var likely, kept []int
+	for e, ceiling := range n.ceiling {
+		if n.hasRows(e) {
+			kept = append(kept, e)
+		} else if ceiling > 0 && e != candidate && (len(likely) < batchRows || likelier(e, likely[batchRows-1]) < 0) {
+			at, _ := slices.BinarySearchFunc(likely, e, likelier)
+			likely = slices.Insert(likely, at, e)
+			likely = likely[:min(len(likely), batchRows)]
+		}
+	}
+	batch, rows := []int{candidate}, n.size(candidate)
+	for _, e := range likely {
+		if rows+n.size(e) > min(batchRows, cachedCells/2/n.columns(), n.columns()/4) {
+			break
+		}
+		batch, rows = append(batch, e), rows+n.size(e)
+	}
+	slices.SortFunc(kept, likelier)
+	for _, e := range kept {
+		if rows += n.size(e); rows*n.columns() > cachedCells {
+			dense.Release(n.rows[e].Matrix)
+			delete(n.rows, e)
+		}
+	}
+	if n.wide {
+		n.fetch(batch, n)
+	} else {
+		n.fetch(batch, nil)
+	}
+}
+
+// hasRows drops cached rows that were reduced by other picks than this set's.
+func (n *neighbourhood) hasRows(e int) bool {
+	rows, known := n.rows[e]
+	if known && !slices.Equal(rows.given, n.picks[:min(len(rows.given), len(n.picks))]) {
+		delete(n.rows, e)
+		return false
+	}
+	return known
+}
+
+// reducer returns a function that subtracts what the factor's rows from depth on explain, from a strip
+// of G that starts at column from and has a row for each of the given columns.
+func (n *neighbourhood) reducer(depth int, columns []int) func(strip dense.Matrix, from int) {
+	var slabs, weights []dense.Matrix
+	for _, slab := range n.factor {
+		if depth < slab.Rows {
+			rest := slab.RowRange(max(depth, 0), slab.Rows)
+			weight := dense.New(len(columns), rest.Rows)
+			for i, column := range columns {
+				for k := range rest.Rows {
+					weight.Set(i, k, rest.At(k, column))
+				}
+			}
+			slabs, weights = append(slabs, rest), append(weights, weight)
+		}
+		depth -= slab.Rows
+	}
+	return func(strip dense.Matrix, from int) {
+		for i, slab := range slabs {
+			dense.Gemm(1, dense.NoTrans, dense.NoTrans, -1, weights[i], slab.ColRange(from, from+strip.Cols), 1, strip)
+		}
+	}
+}
+
+func (n *neighbourhood) Add(ctx context.Context, candidates []int) error {
+	for _, e := range candidates {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if n.size(e) > 0 {
+			n.eliminate(e)
+		}
+		n.ceiling[e] = 0
+	}
+	return nil
+}
+
+// eliminate appends the candidate's rows to the factor, and updates the residual and the diagonal blocks.
+func (n *neighbourhood) eliminate(e int) {
+	if !n.hasRows(e) {
+		n.fetchWithLikely(e)
+	}
+	first, size := n.start[e], n.size(e)
+	block := n.blocks[e].Clone()
+	dense.Axpy(-1, n.explained[n.corner[e]:n.corner[e+1]], block.Data)
+	block.MirrorLower()
+	order, l := dense.PivotedCholesky(1, block, rankTolerance)
+	if l.Cols == 0 {
+		return
+	}
+	order, l = order[:l.Cols], l.RowRange(0, l.Cols)
+	y := dense.Of(size, 1, n.residual[first:]).PickRows(order)
+	dense.SolveLeft(1, dense.NoTrans, l, y)
+	n.cost -= dense.Dot(y.Data, y.Data) / 2
+
+	columns := make([]int, len(order))
+	for i, row := range order {
+		columns[i] = first + row
+	}
+	rows := n.rows[e]
+	reduce := n.reducer(rows.depth, columns)
+	n.picks, n.depth = append(slices.Clip(n.picks), e), n.depth+len(order)
+	w := n.grow(len(order))
+	parallel.Chunks(n.threads, len(n.blocks), 256, func(from, to int) {
+		left, right := n.start[from], n.start[to]
+		part := w.ColRange(left, right)
+		for i, row := range order {
+			copy(part.Row(i), rows.Row(row)[left:right])
+		}
+		reduce(part, left)
+		dense.SolveLeft(1, dense.NoTrans, l, part)
+		for i, v := range y.Data {
+			dense.Axpy(-v, part.Row(i), n.residual[left:right])
+			n.explain(w.Row(i), from, to)
+		}
+	})
+}
+
+// grow returns room for more rows of the factor.
+func (n *neighbourhood) grow(rows int) dense.Matrix {
+	last := len(n.factor) - 1
+	if last < 0 || (n.factor[last].Rows+rows)*n.columns() > cap(n.factor[last].Data) {
+		capacity := max(rows, min(64, n.columns())) * n.columns()
+		n.factor, last = append(n.factor, dense.Of(0, n.columns(), dense.New(1, capacity).Data)), last+1
+	}
+	slab := dense.Of(n.factor[last].Rows+rows, n.columns(), n.factor[last].Data[:cap(n.factor[last].Data)])
+	n.factor[last] = slab
+	return slab.RowRange(slab.Rows-rows, slab.Rows)
+}
+
+// explain adds one row of the factor to the lower triangles of some candidates' blocks.
+func (n *neighbourhood) explain(row []float64, from, to int) {
+	for e := from; e < to; e++ {
+		w, block := row[n.start[e]:n.start[e+1]], n.explained[n.corner[e]:n.corner[e+1]]
+		for i, v := range w {
+			line := block[i*len(w) : i*len(w)+i+1]
+			for j := range line {
+				line[j] += v * w[j]
+			}
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package team
+
+import (
+	"context"
+	"math"
+
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/solver/model"
+)
+
+// Everything returns the cost once all the given sensors and links are bought.
+// It reports false, at once, if that would take much more than the given number of operations.
+func (s *Solver) Everything(ctx context.Context, set []int, effort float64) (cost float64, ok bool, err error) {
+	held := make([]int, len(s.agents))
+	for i, readings := range s.model.Holdings(set) {
+		held[i] = len(readings)
+	}
+	if s.solveEffort(held) <= min(effort, 1e10) || s.model.Local() && s.solveEffort(held) <= effort {
+		cost, err = s.Cost(ctx, set)
+		return cost, err == nil, err
+	}
+	condensed := s.model.Condensed(set, func(held []int) bool { return s.solveEffort(held) <= effort })
+	if condensed == nil {
+		return 0, false, nil
+	}
+	solver, err := newSolver(ctx, condensed, s.costs)
+	if err != nil {
+		return 0, false, err
+	}
+	return solver.base.cost, true, nil
+}
+
+// solveEffort estimates a solve in which the agents hold so many readings. It is +Inf where the covariances would take over 200 MB.
+func (s *Solver) solveEffort(held []int) float64 {
+	effort, all, covariances := 0.0, 0.0, 0.0
+	for i, a := range s.agents {
+		if a.Decisions == 0 {
+			continue
+		}
+		p, m, width := float64(held[i]), float64(a.Decisions), 0.0
+		for _, j := range s.neighbours[i] {
+			width += float64(held[j])
+		}
+		effort += 2*p*p*(p+m+width) + 100*m*p*(width+float64(s.coupling[i].Cols))
+		all, covariances = all+p, covariances+p*(p+width)
+	}
+	if !s.model.Local() {
+		covariances = max(covariances, all*all)
+	}
+	if covariances > 25e6 {
+		return math.Inf(1)
+	}
+	return effort + 1000*covariances
+}
+
+// Perfect returns the cost if every agent saw the state itself: constant − tr(P⁻¹QXQ')/2.
+func (s *Solver) Perfect() (float64, error) {
+	inverse, err := s.inverse()
+	if err != nil {
+		return 0, err
+	}
+	m, q := s.model, s.model.Costs[0].Q
+	return s.constant - model.Trace(m.Threads, m.Decisions, func(units dense.Matrix) dense.Matrix {
+		pull := linop.Chain(units, q, m.X, q.T())
+		inverse.solveUnscaled(pull)
+		return pull
+	})/2, nil
+}
+
+// RelativeRounding bounds the rounding in any set's gain, relative to that gain. It grows as P nears
+// singularity. Where finding out would be slow it returns zero.
+func (s *Solver) RelativeRounding() float64 {
+	if s.model.Decisions > 300 {
+		return 0
+	}
+	inverse, err := s.inverse()
+	if err != nil {
+		return 1
+	}
+	return 1e-15 / inverse.spectrum().floor
+}

@@ -1,0 +1,132 @@
+package team
+
+import (
+	"errors"
+	"math"
+	"sync"
+
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/base/refusal"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
+)
+
+// inverseP is a factor of the scaled P.
+type inverseP struct {
+	*costs
+	decisions, threads int
+	solve              func(b dense.Matrix) // b ← P⁻¹ b, on one thread
+	spectrum           func() spectrum
+}
+
+// spectrum says how much the agents gain by acting together.
+type spectrum struct {
+	// floor is a proven lower bound on the eigenvalues of the scaled P, and so of M under any information.
+	floor float64
+	// own holds each agent's block of P⁻¹; it is empty, for the identity, where the agent has no neighbour.
+	own []dense.Matrix
+}
+
+func (c *costs) invert(m *model.Model) (*inverseP, error) {
+	inv := &inverseP{costs: c, decisions: m.Decisions, threads: m.Threads, solve: func(dense.Matrix) {}}
+	inv.spectrum = sync.OnceValue(inv.measure)
+	stored := 0
+	for _, row := range c.coupling {
+		stored += row.Rows * row.Cols
+	}
+	switch n := m.Decisions; {
+	case stored == 0:
+	case n <= model.MaxDense && 10*stored > n*n:
+		l := dense.Identity(n)
+		for i, a := range c.agents {
+			c.eachNeighbour(i, func(_, j int, p dense.Matrix) { l.View(a.First, c.agents[j].First, p.Rows, p.Cols).CopyFrom(p) })
+		}
+		if !dense.Cholesky(m.Threads, l) {
+			return nil, errIllConditioned
+		}
+		inv.solve = func(b dense.Matrix) {
+			dense.SolveLeft(1, dense.NoTrans, l, b)
+			dense.SolveLeft(1, dense.Trans, l, b)
+		}
+	default:
+		factor, err := sparse.Cholesky(c.sparseP(n), nil)
+		if err != nil {
+			return nil, factorError(err)
+		}
+		inv.solve = factor.Solve
+	}
+	return inv, nil
+}
+
+func (c *costs) sparseP(n int) *sparse.Matrix {
+	entries := sparse.Identity(n, 1).Entries()
+	for i, a := range c.agents {
+		c.eachNeighbour(i, func(_, j int, p dense.Matrix) {
+			for d := range p.Rows {
+				for e, v := range p.Row(d) {
+					entries = append(entries, sparse.Entry{Row: a.First + d, Col: c.agents[j].First + e, Value: v})
+				}
+			}
+		})
+	}
+	return sparse.New(n, n, entries)
+}
+
+var errIllConditioned = refusal.Newf("the problem is too ill-conditioned to solve in double precision: P or the readings' covariance is nearly singular")
+
+func factorError(err error) error {
+	if errors.Is(err, sparse.ErrTooLarge) {
+		return refusal.TooLargef("a problem of this size would not fit in memory: %v", err)
+	}
+	return errIllConditioned
+}
+
+// solveUnscaled overwrites b with P⁻¹ b for the team's own P.
+func (inv *inverseP) solveUnscaled(b dense.Matrix) {
+	inv.scale(dense.NoTrans, b)
+	inv.solve(b)
+	inv.scale(dense.Trans, b)
+}
+
+// measure goes through P⁻¹ a few columns at a time. Its Frobenius and row-sum norms both
+// bound its largest eigenvalue.
+func (inv *inverseP) measure() spectrum {
+	const chunk = 128
+	type piece struct{ agent, from, to int }
+	var pieces []piece
+	sp := spectrum{own: make([]dense.Matrix, len(inv.agents))}
+	for i, a := range inv.agents {
+		if len(inv.neighbours[i]) == 0 {
+			continue
+		}
+		sp.own[i] = dense.New(a.Decisions, a.Decisions)
+		for from := 0; from < a.Decisions; from += chunk {
+			pieces = append(pieces, piece{i, from, min(a.Decisions, from+chunk)})
+		}
+	}
+	squares, sums := make([]float64, len(pieces)), make([]float64, len(pieces))
+	parallel.For(inv.threads, len(pieces), func(k int) {
+		p, a := pieces[k], inv.agents[pieces[k].agent]
+		columns := linop.Units(inv.decisions, a.First+p.from, a.First+p.to)
+		inv.solve(columns)
+		sp.own[p.agent].ColRange(p.from, p.to).CopyFrom(columns.RowRange(a.First, a.First+a.Decisions))
+		absolute := make([]float64, columns.Cols)
+		for d := range columns.Rows {
+			for j, v := range columns.Row(d) {
+				absolute[j] += math.Abs(v)
+			}
+		}
+		for _, v := range absolute {
+			sums[k] = max(sums[k], v)
+		}
+		squares[k] = dense.Dot(columns.Data, columns.Data)
+	})
+	frobenius, rowSum := 1.0, 1.0
+	for k := range pieces {
+		frobenius, rowSum = frobenius+squares[k], max(rowSum, sums[k])
+	}
+	sp.floor = 0.99 / min(math.Sqrt(frobenius), rowSum)
+	return sp
+}

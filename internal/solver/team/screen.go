@@ -1,0 +1,234 @@
+package team
+
+import (
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/base/refusal"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+	"github.com/infostruct/infostruct/internal/solver/model"
+)
+
+// screen bounds every candidate's gain without a solve, for agents with too many decisions to
+// border the system. A candidate of agent i gains r'S⁻¹r/2, with r its residual, and
+//
+//	S ⪰ I ⊗ V_pool + Π ⊗ (V − V_pool),
+//
+// because the others cannot react to what none of them can see. V and V_pool are the new
+// readings' covariances given the agent's readings and given everyone's, and Π⁻¹ is the
+// agent's block of P⁻¹.
+type screen struct {
+	*Solver
+	floor  float64 // of M's eigenvalues
+	agents []*prospects
+	where  []place // of each candidate
+}
+
+// place finds a candidate among an agent's prospects. The agent is noGain or severalAgents where there is not just one.
+type place struct{ agent, index int }
+
+const (
+	noGain        = -1
+	severalAgents = -2
+)
+
+// prospects are the candidates of one agent.
+type prospects struct {
+	list     []prospect
+	features []int
+	// entangled are readings whose noise others may hold. Each noise is one more feature.
+	entangled []model.Reading
+
+	// Π⁻¹ ⪯ slack·I + directions·diag(give)·directions'. The directions are orthonormal, and few,
+	// because an area feels the others only through its ties.
+	directions dense.Matrix
+	give       []float64
+	slack      float64
+
+	pulls []dense.Matrix // each batch of probes' part of Q x against the features; nil if too large to keep
+}
+
+// probeBatch is how many directions in an agent's decisions are handled at once.
+const probeBatch = 128
+
+func (s *Solver) newScreen() (*screen, error) {
+	inverse, err := s.inverse()
+	if err != nil {
+		return nil, err
+	}
+	spectrum := inverse.spectrum()
+	sc := &screen{Solver: s, floor: spectrum.floor, agents: make([]*prospects, len(s.agents))}
+	lists, byAgent := sc.sortCandidates()
+	cells := 0
+	for _, readings := range lists {
+		cells += 3 * len(readings) * len(readings)
+	}
+	if cells > maxNumbers {
+		return nil, refusal.TooLargef("the candidates' own covariances have %d elements, a size that would not fit in memory", cells/3)
+	}
+	covs, rounding := s.model.Within(lists)
+	parallel.For(s.model.Threads, len(s.agents), func(i int) {
+		if len(byAgent[i]) == 0 {
+			return
+		}
+		p := s.newProspects(model.Select(lists, byAgent[i]), byAgent[i])
+		for k, e := range byAgent[i] {
+			p.list[k].cov, p.list[k].rounding = covs[e], rounding[e]
+		}
+		p.findGive(spectrum.own[i])
+		sc.agents[i] = p
+	})
+	sc.keepPulls()
+	return sc, nil
+}
+
+// sortCandidates lists the readings of each one-receiver candidate, and each agent's such candidates.
+func (sc *screen) sortCandidates() (lists [][]model.Reading, byAgent [][]int) {
+	candidates := sc.model.Candidates
+	sc.where, lists, byAgent = make([]place, len(candidates)), make([][]model.Reading, len(candidates)), make([][]int, len(sc.agents))
+	for e, c := range candidates {
+		useful := slices.DeleteFunc(slices.Clone(c.Deliveries), func(d model.Delivery) bool { return sc.costs.agents[d.Agent].Decisions == 0 })
+		switch len(useful) {
+		case 0:
+			sc.where[e].agent = noGain
+		case 1:
+			i := useful[0].Agent
+			sc.where[e], lists[e], byAgent[i] = place{i, len(byAgent[i])}, sc.model.Delivered(e, useful[0]), append(byAgent[i], e)
+		default:
+			sc.where[e].agent = severalAgents
+		}
+	}
+	return lists, byAgent
+}
+
+func (s *Solver) newProspects(lists [][]model.Reading, candidates []int) *prospects {
+	p := &prospects{list: make([]prospect, len(lists))}
+	all := slices.Concat(lists...)
+	var pick *sparse.Matrix
+	pick, p.features = model.Compact(s.model.Pick.PickRows(model.Rows(all)))
+	first := 0
+	for k, readings := range lists {
+		own, features := model.Compact(pick.PickRows(model.Sequence(first, len(readings))))
+		first += len(readings)
+		weights := own.Dense()
+		if s.model.SharesNoise(candidates[k]) {
+			weights = dense.New(own.Rows, own.Cols+own.Rows)
+			weights.ColRange(0, own.Cols).CopyFrom(own.Dense())
+			weights.ColRange(own.Cols, weights.Cols).CopyFrom(dense.Identity(own.Rows))
+			features = append(features, model.Sequence(len(p.features)+len(p.entangled), len(readings))...)
+			p.entangled = append(p.entangled, readings...)
+		}
+		p.list[k] = prospect{readings: readings, features: features, pick: weights}
+	}
+	return p
+}
+
+// findGive bounds the agent's block of P⁻¹ by the identity plus a part of low rank.
+func (p *prospects) findGive(own dense.Matrix) {
+	p.slack = 1
+	if own.Rows == 0 {
+		return
+	}
+	excess := own.Clone()
+	for d := range excess.Rows {
+		excess.Add(d, d, -1)
+	}
+	excess.MirrorLower()
+	order, l := dense.PivotedCholesky(1, excess, 1e-3/float64(excess.Rows))
+	p.slack += 2e-3 // covers the remainder, whose trace is below 1e-3, and rounding
+	values, vectors, ok := dense.SymEigen(dense.Mul(1, dense.Trans, dense.NoTrans, l, l))
+	if !ok {
+		p.slack = math.Inf(1)
+		return
+	}
+	small, _ := slices.BinarySearch(values, 1e-3)
+	if small > 0 {
+		p.slack += 1e-3
+	}
+	p.give = values[small:]
+	p.directions = dense.New(own.Rows, len(p.give))
+	ordered := dense.Mul(1, dense.NoTrans, dense.NoTrans, l, vectors.ColRange(small, len(values)))
+	for row, d := range order {
+		for k, v := range ordered.Row(row) {
+			p.directions.Set(d, k, v/math.Sqrt(p.give[k]))
+		}
+	}
+}
+
+// batches counts the agent's batches of probes: first its own decisions, then the directions that give.
+func (p *prospects) batches(decisions int) (own, all int) {
+	own = (decisions + probeBatch - 1) / probeBatch
+	return own, own + (len(p.give)+probeBatch-1)/probeBatch
+}
+
+// probes returns one batch as columns, and the first direction in it, or -1 for a batch of decisions.
+func (p *prospects) probes(decisions, batch int) (probes dense.Matrix, firstDirection int) {
+	own, _ := p.batches(decisions)
+	if batch < own {
+		return linop.Units(decisions, batch*probeBatch, min(decisions, (batch+1)*probeBatch)), -1
+	}
+	first := (batch - own) * probeBatch
+	return p.directions.ColRange(first, min(len(p.give), first+probeBatch)), first
+}
+
+// pull returns the covariance of the agent's features with its part of Q x along a batch of probes.
+func (sc *screen) pull(i, batch int) dense.Matrix {
+	p, a := sc.agents[i], sc.costs.agents[i]
+	if p.pulls != nil && p.pulls[batch].Data != nil {
+		return p.pulls[batch]
+	}
+	probes, _ := p.probes(a.Decisions, batch)
+	pull := dense.New(len(p.features)+len(p.entangled), probes.Cols)
+	for from := 0; from < probes.Cols; from += linop.Batch {
+		to := min(probes.Cols, from+linop.Batch)
+		weights := dense.Borrow(sc.model.Decisions, to-from)
+		weights.Zero()
+		own := weights.RowRange(a.First, a.First+a.Decisions)
+		own.CopyFrom(probes.ColRange(from, to))
+		sc.scalings[i].Left(dense.Trans, own)
+		own.Scale(sc.sign)
+		all := sc.model.AgainstCost(0, weights)
+		for k, f := range p.features {
+			copy(pull.Row(k)[from:to], all.Row(f))
+		}
+		dense.Release(all)
+	}
+	return pull
+}
+
+type piece struct{ agent, batch int }
+
+// pieces lists the batches of some agents.
+func (sc *screen) pieces(agents []int) []piece {
+	var pieces []piece
+	for _, i := range agents {
+		_, all := sc.agents[i].batches(sc.costs.agents[i].Decisions)
+		for batch := range all {
+			pieces = append(pieces, piece{i, batch})
+		}
+	}
+	return pieces
+}
+
+func (sc *screen) keepPulls() {
+	var kept []int
+	cells := 0
+	for i, p := range sc.agents {
+		if p == nil {
+			continue
+		}
+		decisions := sc.costs.agents[i].Decisions
+		if more := len(p.features) * (decisions + len(p.give)); cells+more <= sc.model.Tuning.CachedCells {
+			_, all := p.batches(decisions)
+			cells, kept, p.pulls = cells+more, append(kept, i), make([]dense.Matrix, all)
+		}
+	}
+	pieces := sc.pieces(kept)
+	parallel.For(sc.model.Threads, len(pieces), func(k int) {
+		at := pieces[k]
+		sc.agents[at.agent].pulls[at.batch] = sc.pull(at.agent, at.batch)
+	})
+}
