@@ -1,4 +1,4 @@
-// Package suggest finds the word that a user most likely meant.
+// Package suggest matches the names that users type, and finds the word that they most likely meant.
 package suggest
 
 import "strings"
