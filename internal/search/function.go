@@ -91,6 +91,7 @@ type Room struct {
 // Relaxation bounds the extensions of a node. The slices follow free, and each may be nil.
 type Relaxation struct {
 	Bound   float64
+	Name    string    // of the bound, as a result reports it, such as "rank"
 	With    []float64 // bounds on the extensions that hold each candidate
 	Without []float64 // and on those that do not
 	// Priority is highest for the candidate on which to branch.

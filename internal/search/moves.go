@@ -96,7 +96,8 @@ func (c *comparison) level(i int) (cost, margin float64) {
 		return math.Inf(1), 0
 	}
 	gain := c.merit(c.leader) * c.options[i].weight
-	return c.now - gain, c.best.rounding(c.now) + 1e-10*math.Abs(gain)
+	cost = c.now - gain
+	return cost, c.best.rounding(cost) + 1e-10*min(math.Abs(gain), math.Abs(cost))
 }
 
 func (c *comparison) findBestMerit(ctx context.Context, waiting []int) error {

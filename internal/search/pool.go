@@ -26,9 +26,11 @@ func (p *pool) rounding(cost float64) float64 { return p.resolution + 1e-11*p.di
 // tolerance is how far from cost another set's must be to count as different.
 func (p *pool) tolerance(cost float64) float64 { return p.resolution + 1e-10*p.distance(cost) }
 
+// distance is the scale of a cost's error: the gain, or the cost itself where that is smaller.
+// A function that is centred on its best set thus has its rivals told apart, however large the gain.
 func (p *pool) distance(cost float64) float64 {
-	if distance := math.Abs(p.baseline - cost); distance < math.Inf(1) {
-		return distance
+	if gain := math.Abs(p.baseline - cost); gain < math.Inf(1) {
+		return min(gain, math.Abs(cost))
 	}
 	return 0
 }
