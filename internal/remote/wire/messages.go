@@ -1,22 +1,11 @@
-// Package wire turns jobs, tasks and results into bytes and back.
-//
-// Equal values give equal bytes, so that a task can be named by its hash, and numbers keep every bit.
-// Decoding trusts nothing: it checks each claimed size against the input before it allocates.
-// The standard gob format promises neither.
 package wire
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
-	"io"
-	"reflect"
+	"errors"
 
+	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/search"
 )
-
-// revision rises when the meaning of a message changes. Protocol notices a change of layout by itself.
-const revision = 1
 
 // Job is what all tasks of a run share. One of Design, Contest and Study is set.
 type Job struct {
@@ -50,10 +39,38 @@ type Task struct {
 // Result answers a Task.
 type Result struct {
 	Refusal  string // why the task has no answer, wherever it runs
+	Kind     string // the text of the refusal's kind, if it has one
 	Explored *search.Explored
 	Costs    []float64 // one for each set, or in a contest two
 	Trials   [][]Trial // by instance and method
 }
+
+// Refused is the result of a task that err, a refusal with that reason, leaves without an answer.
+func Refused(reason string, err error) Result {
+	result := Result{Refusal: reason}
+	for _, kind := range refusalKinds {
+		if errors.Is(err, kind) {
+			result.Kind = kind.Error()
+		}
+	}
+	return result
+}
+
+// Err returns the *refusal.Error that the result carries, or nil.
+func (r Result) Err() error {
+	if r.Refusal == "" {
+		return nil
+	}
+	refused := &refusal.Error{Reason: r.Refusal}
+	for _, kind := range refusalKinds {
+		if r.Kind == kind.Error() {
+			refused.Kind = kind
+		}
+	}
+	return refused
+}
+
+var refusalKinds = []error{refusal.ErrNoEquilibrium, refusal.ErrInfeasible, refusal.ErrTooLarge}
 
 // Trial is one method's run on one instance of a study.
 type Trial struct {
@@ -63,32 +80,3 @@ type Trial struct {
 
 // Best holds the best set so far under each limit of a Design, or nil.
 type Best []*search.Scored
-
-// Protocol is a fingerprint of the layout of this package's messages and of the given values.
-func Protocol(others ...any) string {
-	hash := sha256.New()
-	fmt.Fprint(hash, revision, kinds)
-	for _, v := range append([]any{Job{}, Task{}, Result{}, Best{}}, others...) {
-		describe(hash, reflect.TypeOf(v))
-	}
-	return hex.EncodeToString(hash.Sum(nil)[:4])
-}
-
-func describe(w io.Writer, t reflect.Type) {
-	fmt.Fprint(w, t.Kind(), "(")
-	switch t.Kind() {
-	case reflect.Array:
-		fmt.Fprint(w, t.Len())
-		describe(w, t.Elem())
-	case reflect.Slice, reflect.Pointer:
-		describe(w, t.Elem())
-	case reflect.Struct:
-		for field := range t.Fields() {
-			if !staysHome(field.Type) {
-				fmt.Fprint(w, field.Name, " ")
-				describe(w, field.Type)
-			}
-		}
-	}
-	fmt.Fprint(w, ")")
-}
