@@ -121,25 +121,7 @@ func (b *builder) setAreas() error {
 		netmodel.Grouping{Name: "area", Values: areas}, netmodel.Grouping{Name: "zone", Values: zones})
 }
 
-func (b *builder) setCoordinates() error {
-	if b.options.Coordinates == "" {
-		return nil
-	}
-	t, rows, err := b.ReadNodeTable("coordinates", b.options.Coordinates, b.isolated, "x", "y")
-	if err != nil {
-		return err
-	}
-	for k, row := range rows {
-		node := &b.Map.Nodes[k]
-		for column, coordinate := range []*float64{&node.X, &node.Y} {
-			if *coordinate, err = t.Number(row.Cells[column]); err != nil {
-				return netmodel.Errorf("coordinates", "%s:%d: %v", t.Name, row.Line, err)
-			}
-		}
-	}
-	b.Map.HasCoordinates = true
-	return nil
-}
+func (b *builder) setCoordinates() error { return b.ReadCoordinates(b.options.Coordinates, b.isolated) }
 
 func (b *builder) describe() {
 	b.Assumef("Each bus's injection deviates independently, with a standard deviation of %.4g %% of its load and at least %.4g per unit.",

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/table"
 	"github.com/infostruct/infostruct/internal/format/text"
 	"github.com/infostruct/infostruct/internal/netmodel/partition"
@@ -117,28 +118,57 @@ func (n *Network) readAreas(file string, ignored map[int]bool) error {
 	}
 	ids := make([]string, len(rows))
 	for node, row := range rows {
+		if row.Cells == nil {
+			continue
+		}
 		if notAName.MatchString(row.Cells[0]) {
 			return Errorf("area_file", "%s:%d: %.40q cannot name an area: it marks a missing value or holds a control character",
 				t.Name, row.Line, row.Cells[0])
 		}
-		ids[node] = areaID(t, row.Cells[0])
+		ids[node] = suggest.Normal(areaID(t, row.Cells[0]))
 	}
+	n.joinNeighbours(ids)
 	n.label(ids)
 	_, firstIsNumber := text.ParseFloat([]byte(n.areas[0]))
 	last := n.areas[len(n.areas)-1]
 	if _, lastIsNumber := text.ParseFloat([]byte(last)); firstIsNumber && !lastIsNumber {
 		n.Warnf("%s: some areas are numbers and some are names, such as %q; each is taken as an area", t.Name, last)
 	}
-	spelling := map[string]string{}
-	for _, id := range n.areas {
-		folded := strings.ToLower(strings.TrimLeft(id, "0"))
-		if other, similar := spelling[folded]; similar {
-			n.Warnf("%s: %q and %q are taken as two areas", t.Name, other, id)
-		}
-		spelling[folded] = id
-	}
+	n.warnOfNearMisses(t.Name)
 	n.Assumef("The %d areas come from %s.", len(n.areas), t.Name)
 	return nil
+}
+
+// joinNeighbours gives each node without an area that of a neighbour, or else the first area listed.
+func (n *Network) joinNeighbours(ids []string) {
+	for spread := true; spread; {
+		spread = false
+		for _, e := range n.Map.Edges {
+			if (ids[e.From] == "") != (ids[e.To] == "") {
+				id := cmp.Or(ids[e.From], ids[e.To])
+				ids[e.From], ids[e.To], spread = id, id, true
+			}
+		}
+	}
+	first := cmp.Or(ids...)
+	for node := range ids {
+		ids[node] = cmp.Or(ids[node], first)
+	}
+}
+
+// warnOfNearMisses names areas that differ only in leading zeros, letter case, accents and the like.
+func (n *Network) warnOfNearMisses(file string) {
+	spelling := map[string]string{}
+	for _, id := range n.areas {
+		unpadded := strings.TrimLeft(id, "0")
+		if other, similar := spelling[unpadded]; similar {
+			n.Warnf("%s: %q and %q are taken as two areas", file, other, id)
+		}
+		spelling[unpadded] = id
+	}
+	for _, miss := range suggest.NearMisses(n.areas) {
+		n.Warnf("%s: %q and %q are taken as two areas", file, miss.First, miss.Second)
+	}
 }
 
 // areaID keeps a cell as typed, except that a whole number such as 2.0 loses its decimals.

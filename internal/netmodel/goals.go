@@ -61,18 +61,91 @@ func (n *Network) Balance(ctx context.Context, threads int, w mat.Matrix, contro
 			return Objective{}, Errorf("", "the cost overflows at %s; check the units of the data", n.Map.Nodes[controls[k].Node].Name)
 		}
 	}
-	return Objective{infostruct.Cost{Q: linop.Multiply(pick, w), P: p, S: w}, decisions}, nil
+	return Objective{Cost: infostruct.Cost{Q: linop.Multiply(pick, w), P: p, S: w}, Decisions: decisions}, nil
+}
+
+// Target is what the areas estimate: the vector t = Operator · Basis · x.
+type Target struct {
+	Operator mat.Matrix      // nil means the identity
+	Node     func(k int) int // where element k of t is; that node's area estimates it
+	// Site names the place of element k. It is nil for the name of its node. Elements may share a site.
+	Site func(k int) string
+
+	// The cost is Σ w_k (u_k − t_k)², with no ½. A model that wants the mean gives 1/sites.
+	Weight  float64   // w, if it is the same for all
+	Weights []float64 // w for each element, in place of Weight; above zero
+
+	// The measure is Scale × the root of the (weighted) mean, over the sites, of the squared error.
+	Name, Unit string  // there is no measure if Name is empty
+	Scale      float64 // from the unit of t to Unit; zero means 1
 }
 
 // Estimate is the cost ½ E‖u − Basis·x‖², where the area of node owner(k) estimates element k.
 func (n *Network) Estimate(owner func(k int) int) Objective {
-	size, _ := n.Basis.Dims()
-	order, decisions := n.byArea(size, owner)
-	return Objective{infostruct.Cost{
-		Q: linop.Multiply(sparse.Identity(size, -1).PickRows(order), n.Basis),
-		P: sparse.Identity(size, 1),
-		S: linop.Multiply(n.Basis.T(), n.Basis),
-	}, decisions}
+	return n.EstimateTarget(Target{Node: owner, Weight: 0.5})
+}
+
+// EstimateTarget is the cost E Σ w_k (u_k − t_k)². So P = 2 diag(w), Q = −P T and S = T'PT, for t = T x,
+// with the decisions in the order of their areas.
+func (n *Network) EstimateTarget(t Target) Objective {
+	var factors []mat.Matrix
+	if t.Operator != nil {
+		factors = append(factors, t.Operator)
+	}
+	if n.Basis != nil {
+		factors = append(factors, n.Basis)
+	}
+	size := n.state().Size
+	if len(factors) > 0 {
+		size, _ = factors[0].Dims()
+	}
+	order, decisions := n.byArea(size, t.Node)
+	weights := make([]float64, size) // the diagonal of P
+	pick := sparse.Identity(size, -1).PickRows(order)
+	for d, k := range order {
+		weights[d] = 2 * t.weight(k)
+		pick.Value[d] *= weights[d]
+	}
+	cost := infostruct.Cost{P: sparse.Diagonal(weights)}
+	if len(factors) == 0 {
+		byState := make([]float64, size)
+		for d, k := range order {
+			byState[k] = weights[d]
+		}
+		cost.Q, cost.S = pick, sparse.Diagonal(byState)
+	} else {
+		q := linop.Multiply(append([]mat.Matrix{pick}, factors...)...)
+		cost.Q, cost.S = q, linop.Completion(q, weights)
+	}
+	return Objective{Cost: cost, Decisions: decisions, Measure: n.measure(t, order), Order: order}
+}
+
+func (t Target) weight(k int) float64 {
+	if t.Weights != nil {
+		return t.Weights[k]
+	}
+	return t.Weight
+}
+
+// measure divides the cost by the sites' total weight. A site of several elements has their mean weight.
+func (n *Network) measure(t Target, order []int) *infostruct.Measure {
+	if t.Name == "" {
+		return nil
+	}
+	sites, elements := make([]string, len(order)), map[string]float64{}
+	for d, k := range order {
+		sites[d] = n.Map.Nodes[t.Node(k)].Name
+		if t.Site != nil {
+			sites[d] = t.Site(k)
+		}
+		elements[sites[d]]++
+	}
+	var total float64
+	for d, k := range order {
+		total += t.weight(k) / elements[sites[d]]
+	}
+	scale := cmp.Or(t.Scale, 1)
+	return &infostruct.Measure{Name: t.Name, Unit: t.Unit, Factor: scale * scale / total, Sites: sites}
 }
 
 // byArea orders items by the area of their node, and counts each area's.

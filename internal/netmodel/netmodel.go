@@ -1,11 +1,10 @@
-// Package netmodel holds what the grid and road models share: areas as agents, meters on the
-// edges between areas, sensors and links as candidates, the two goals, and an attacker.
+// Package netmodel holds what the models of networks share: areas as agents, meters on the edges
+// between areas, sensors, links and feeds as candidates, the two goals, and an attacker.
 package netmodel
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
@@ -17,11 +16,14 @@ import (
 type Network struct {
 	network.Model
 	Noun, Nouns string // what a node is called
+	// Minor marks the nodes, such as tanks, that a table of areas may leave out. They then join a neighbour.
+	Minor map[int]bool
 
-	Deviation []float64      // standard deviation of each element of the state
-	Basis     *linop.Product // from the state to the quantities that sensors combine
-	Meters    []Sensor       // on the edges between areas; both sides read them
-	Sensors   []Sensor       // installed or for sale, in the order of the candidates
+	Deviation []float64         // standard deviation of each element of the state
+	State     *infostruct.State // in place of Deviation, where the elements are not independent; it must give its Size
+	Basis     *linop.Product    // from the state to the quantities that sensors combine; nil for the state itself
+	Meters    []Sensor          // on the edges between areas; both sides read them
+	Sensors   []Sensor          // installed or for sale, in the order of the candidates
 
 	areas  []string // the ids, sorted
 	areaOf []int    // for each node
@@ -30,16 +32,20 @@ type Network struct {
 // Sensor reads Rows · Basis · x, with independent errors. It belongs to the area of Site.From.
 type Sensor struct {
 	Name      string
+	Kind      string // such as "pmu", for the table of prices; may be empty if there is one kind
 	Site      network.Site
 	Rows      *sparse.Matrix
 	Noise     []float64 // standard deviation for each row
-	Installed bool
+	Installed bool      // its area reads it from the start, and it is not for sale
+	Price     *float64  // nil means Offer.SensorPrice
 }
 
 // Objective is a goal's cost, with the number of decisions of each area.
 type Objective struct {
 	Cost      infostruct.Cost
 	Decisions []int
+	Measure   *infostruct.Measure // may be nil
+	Order     []int               // of an estimate: the element of the target that each decision stands for
 }
 
 // Warnf adds a warning to the model.
@@ -59,7 +65,7 @@ func (n *Network) IsBorder(e network.Edge) bool { return n.areaOf[e.From] != n.a
 func (n *Network) EdgeNames() []string {
 	names, seen := make([]string, len(n.Map.Edges)), map[[2]int]int{}
 	for k, e := range n.Map.Edges {
-		names[k] = fmt.Sprintf("%d-%d", n.Map.Nodes[e.From].ID, n.Map.Nodes[e.To].ID)
+		names[k] = n.NodeID(e.From) + "-" + n.NodeID(e.To)
 		ends := [2]int{e.From, e.To}
 		if seen[ends]++; seen[ends] > 1 {
 			names[k] += fmt.Sprintf("-%d", seen[ends])
@@ -72,11 +78,11 @@ func (n *Network) agent(area int) string { return "area-" + n.areas[area] }
 
 // Finish builds the problem.
 func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, error) {
-	n.Map.Sites, n.Map.Links = map[string]network.Site{}, map[string]network.Link{}
-	n.Problem = &infostruct.Problem{
-		State: infostruct.State{Size: len(n.Deviation), Covariance: variances(n.Deviation)},
-		Cost:  &objective.Cost,
+	if err := n.readPrices(offer.PriceFile); err != nil {
+		return nil, err
 	}
+	n.Map.Sites, n.Map.Links = map[string]network.Site{}, map[string]network.Link{}
+	n.Problem = &infostruct.Problem{State: n.state(), Cost: &objective.Cost, Measure: objective.Measure}
 	for area := range n.areas {
 		n.Problem.Agents = append(n.Problem.Agents, infostruct.Agent{Name: n.agent(area), Decisions: objective.Decisions[area]})
 	}
@@ -94,7 +100,8 @@ func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, erro
 		}
 		signal := n.place(sensor)
 		n.Problem.Candidates = append(n.Problem.Candidates, infostruct.Candidate{
-			Name: signal.Name, H: signal.H, R: signal.R, To: []string{n.agent(n.areaOf[sensor.Site.From])}, Price: new(offer.SensorPrice),
+			Name: signal.Name, H: signal.H, R: signal.R, To: []string{n.agent(n.areaOf[sensor.Site.From])},
+			Price: cmp.Or(sensor.Price, new(offer.SensorPrice)),
 		})
 	}
 	n.Problem.Candidates = append(n.Problem.Candidates, links...)
@@ -105,9 +112,19 @@ func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, erro
 	return &model, nil
 }
 
+func (n *Network) state() infostruct.State {
+	if n.State != nil {
+		return *n.State
+	}
+	return infostruct.State{Size: len(n.Deviation), Covariance: variances(n.Deviation)}
+}
+
 // place puts a sensor on the map and returns its signal.
 func (n *Network) place(s Sensor) infostruct.Signal {
 	n.Map.Sites[s.Name] = s.Site
+	if n.Basis == nil {
+		return infostruct.Signal{Name: s.Name, H: s.Rows, R: variances(s.Noise)}
+	}
 	return infostruct.Signal{Name: s.Name, H: &linop.Through{Rows: s.Rows, Basis: n.Basis}, R: variances(s.Noise)}
 }
 
@@ -117,32 +134,6 @@ func (n *Network) install(s Sensor, areas ...int) {
 		agent := &n.Problem.Agents[area]
 		agent.Knows = append(agent.Knows, s.Name)
 	}
-}
-
-// links offers each area's meters to each neighbour. It runs while the agents know only their meters.
-func (n *Network) links(offer Offer) ([]infostruct.Candidate, error) {
-	if !offer.Links {
-		return nil, nil
-	}
-	neighbours := map[[2]int]bool{}
-	for _, meter := range n.Meters {
-		a, b := n.areaOf[meter.Site.From], n.areaOf[meter.Site.To]
-		neighbours[[2]int{a, b}], neighbours[[2]int{b, a}] = true, true
-	}
-	var links []infostruct.Candidate
-	for _, pair := range slices.SortedFunc(maps.Keys(neighbours), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
-		from, to := pair[0], pair[1]
-		name := "link-" + n.areas[from] + "-" + n.areas[to]
-		if _, taken := n.Map.Links[name]; taken {
-			return nil, Errorf("area_file", "two links would both be named %q; rename the areas without hyphens", name)
-		}
-		n.Map.Links[name] = network.Link{From: n.agent(from), To: n.agent(to)}
-		links = append(links, infostruct.Candidate{
-			Name: name, To: []string{n.agent(to)}, Share: slices.Clip(n.Problem.Agents[from].Knows),
-			Noise: offer.LinkNoise * offer.LinkNoise, Price: new(offer.LinkPrice),
-		})
-	}
-	return links, nil
 }
 
 func variances(deviations []float64) *sparse.Matrix {

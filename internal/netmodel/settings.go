@@ -20,10 +20,11 @@ const largest = 1e30
 
 // Offer is what may be bought, and at what price.
 type Offer struct {
-	SensorPrice, LinkPrice float64
-	Links                  bool
-	LinkNoise              float64 // standard deviation
-	Attack                 *Attack
+	SensorPrice, LinkPrice, FeedPrice float64
+	PriceFile                         string // a table of the sensors' prices, which overrides their own
+	Links, Feeds                      bool
+	LinkNoise                         float64 // standard deviation
+	Attack                            *Attack
 }
 
 // Errorf returns an input error for the option with that key, or for a data file if the key is empty.
@@ -82,7 +83,7 @@ func (c *Checker) Areas(count int, file string) {
 	}
 }
 
-// Offer checks the options that say what may be bought.
+// Offer checks the options that say what may be bought. A model with feeds or a table of prices adds those itself.
 func (c *Checker) Offer(sensorPrice, linkPrice *float64, links *bool, linkNoise float64, attacker *network.Attacker) Offer {
 	return Offer{
 		SensorPrice: c.NotNegative("sensor_price", sensorPrice, 1),
