@@ -4,11 +4,13 @@ package examples
 import (
 	"embed"
 	"slices"
+
+	"github.com/infostruct/infostruct/problemfile"
 )
 
 // Files holds the examples' files. A .m file needs a folder of its own, or Go takes it for Objective-C.
 //
-//go:embed *.yaml grid/grid.m roads/*.tntp
+//go:embed *
 var Files embed.FS
 
 // Example is a small problem to try or to start from.
@@ -21,26 +23,26 @@ type Example struct {
 	Paths []string `json:"-"`
 }
 
-// All lists the examples, simplest first.
+// All lists the examples, the plain problems first and then each model's.
 func All() []Example {
-	return []Example{
+	all := []Example{
 		{"counterexample", "The paper's two agents: two sensors are worth more together than apart",
 			"infostruct modularity example:counterexample", []string{"counterexample.yaml"}},
 		{"team", "Three pumping stations choose among meters, radio links and a forecast",
 			"infostruct design example:team --budget 5", []string{"team.yaml"}},
-		{"grid", "An 18-bus power grid in four areas, as a MATPOWER case",
-			"infostruct design example:grid -k 5", []string{"grid/grid.m"}},
-		{"roads", "A town's roads and trips, as TNTP files",
-			"infostruct design example:roads -k 4", []string{"roads/town_net.tntp", "roads/town_trips.tntp", "roads/town_node.tntp"}},
 		{"game", "Two firms in one market, each with a cost of its own",
 			"infostruct contest example:game -k blue=1 -k red=1", []string{"game.yaml"}},
 		{"sabotage", "Gauges against a saboteur: mixed play, and a design that survives a cut",
 			"infostruct contest example:sabotage -k blue=2 -k red=1 --leader blue", []string{"sabotage.yaml"}},
 		{"harm", "Information that hurts the one who holds it",
 			"infostruct design example:harm -k 2", []string{"harm.yaml"}},
-		{"platoon", "Four vehicles keep their gaps over 15 steps, and choose faster radio links",
-			"infostruct design example:platoon -k 3", []string{"platoon.yaml"}},
 	}
+	for _, model := range problemfile.Models() {
+		for _, example := range model.Examples {
+			all = append(all, Example(example))
+		}
+	}
+	return all
 }
 
 // Find returns the example of that name.

@@ -3,37 +3,36 @@ package problemfile
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/infostruct/infostruct"
 )
 
 // assemble sets f.Problem from the decoded file.
-func (f *File) assemble(ctx context.Context, spec *fileSpec, b *budget, options Options) error {
-	model, err := f.chooseSection(spec)
-	switch {
-	case err != nil:
-		return err
-	case model != nil:
-		err = f.build(ctx, model, options)
-	default:
-		f.Problem, err = spec.explicit(), f.refuseOverrides(options)
-	}
+func (f *File) assemble(ctx context.Context, root reflect.Value, b *budget, options Options) error {
+	spec := root.Field(0).Addr().Interface().(*fileSpec)
+	model, section, err := f.chooseSection(root)
 	if err != nil {
 		return err
 	}
-	if err := f.keepDynamics(spec); err != nil {
+	if err := override(model, section, options); err != nil {
+		return f.places.wrap(0, err)
+	}
+	if model == nil {
+		f.Problem = explicitProblem(spec)
+	} else if err := f.build(ctx, section, options.Threads); err != nil {
 		return err
 	}
 	f.places.origins = map[string][]int32{}
-	families, err := f.addCandidates(spec.Candidates, b)
+	f.families, err = f.addCandidates(spec.Candidates, b)
 	if err != nil {
 		return err
 	}
-	return f.addLimits(spec, families, b)
+	return f.addLimits(spec, f.families, b)
 }
 
-func (spec *fileSpec) explicit() *infostruct.Problem {
+func explicitProblem(spec *fileSpec) *infostruct.Problem {
 	p := &infostruct.Problem{
 		Signals:      mapped(spec.Signals, func(s signalSpec) infostruct.Signal { return infostruct.Signal(s) }),
 		Agents:       mapped(spec.Agents, func(a agentSpec) infostruct.Agent { return infostruct.Agent(a) }),
@@ -148,16 +147,25 @@ func originsAfter(modelled, listed int) []int32 {
 	return origins
 }
 
+// expand is members within the file's budget.
 func (named families) expand(names []string, b *budget) ([]string, error) {
-	var expanded []string
 	for _, name := range names {
-		members, isFamily := named[name]
-		if !isFamily {
-			members = []string{name}
-		} else if err := b.claim(2 * len(members)); err != nil {
+		if err := b.claim(2 * len(named[name])); err != nil {
 			return nil, err
 		}
-		expanded = append(expanded, members...)
 	}
-	return expanded, nil
+	return named.members(names), nil
+}
+
+// members replaces each family's name by those of its members.
+func (named families) members(names []string) []string {
+	expanded := names[:0:0] // nil only if names is
+	for _, name := range names {
+		if members, isFamily := named[name]; isFamily {
+			expanded = append(expanded, members...)
+		} else {
+			expanded = append(expanded, name)
+		}
+	}
+	return expanded
 }

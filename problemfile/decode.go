@@ -32,27 +32,29 @@ var (
 	vectorType = reflect.TypeFor[[]float64]()
 )
 
-func (d *decoder) root(n *document.Node) (*fileSpec, error) {
-	places := &d.file.places
+// root returns a value of rootType.
+func (d *decoder) root(n *document.Node) (reflect.Value, error) {
+	places, root := &d.file.places, reflect.New(rootType()).Elem()
 	if n.IsNull() || n.Kind == document.Map && len(n.Items) == 0 {
-		return nil, places.errorf(0, "the file is empty")
+		return root, places.errorf(0, "the file is empty")
 	}
 	if n.Kind != document.Map {
-		return nil, places.errorf(int(n.Line),
-			"this is no problem file (YAML or JSON with keys such as state and agents), MATPOWER case or TNTP network: it holds %s", n.Describe())
+		return root, places.errorf(int(n.Line),
+			"this is no problem file (YAML or JSON with keys such as state and agents), nor %s: it holds %s",
+			bareFormats(), n.Describe())
 	}
 	// Another version has other keys, so this comes before any complaint about them.
 	if given := n.Get("version"); given != nil {
 		if v, err := number(given); err != nil || v != version {
-			return nil, places.errorf(int(given.Line), "the version is %s, but only version %d can be read", given.Describe(), version)
+			return root, places.errorf(int(given.Line),
+				"the version is %s, but only version %d can be read", given.Describe(), version)
 		}
 	}
-	var spec fileSpec
-	if err := d.into(&spec, n); err != nil {
+	if err := d.mapping(root, n); err != nil {
 		fault := within("", n, err)
-		return nil, places.wrap(fault.line, fault)
+		return root, places.wrap(fault.line, fault)
 	}
-	return &spec, nil
+	return root, nil
 }
 
 // into fills the struct that target points to.
@@ -90,7 +92,7 @@ func (d *decoder) mapping(target reflect.Value, n *document.Node) error {
 		if err := d.value(value, item); err != nil {
 			return within("."+f.key, item, err)
 		}
-		if f.isPath {
+		if f.isPath && !f.hasWord(value.String()) {
 			value.SetString(d.resolve(value.String()))
 		}
 	}
@@ -132,6 +134,9 @@ func (d *decoder) value(target reflect.Value, n *document.Node) error {
 		target.Set(reflect.New(target.Type().Elem()))
 		return d.value(target.Elem(), n)
 	case reflect.Struct:
+		if _, isSection := target.Addr().Interface().(section); isSection {
+			n = spellOut(target.Type(), n)
+		}
 		if custom, ok := target.Addr().Interface().(selfDecoder); ok {
 			return custom.decode(d, n)
 		}

@@ -7,6 +7,21 @@ import (
 	"github.com/infostruct/infostruct/network"
 )
 
+func init() {
+	register(Model{
+		Key: "dynamics",
+		Examples: []Example{{
+			Name:    "platoon",
+			Summary: "Four vehicles keep their gaps over 15 steps, and choose faster radio links",
+			Try:     "infostruct design example:platoon -k 3",
+			Paths:   []string{"platoon.yaml"},
+		}},
+		help:          "Build the problem from a plant that several controllers steer over time.",
+		section:       (*dynamicsSection)(nil),
+		ownCandidates: true,
+	})
+}
+
 type dynamicsSection struct {
 	dynamics.System
 	built *dynamics.Model
@@ -24,14 +39,4 @@ func (s *dynamicsSection) build(ctx context.Context, threads int) (_ *network.Mo
 	}}, nil
 }
 
-// keepDynamics hands on a dynamic model, if the file has one.
-func (f *File) keepDynamics(spec *fileSpec) error {
-	if spec.Dynamics == nil {
-		return nil
-	}
-	if len(spec.Candidates) > 0 {
-		return f.places.errorAt("candidates", "the candidates of a dynamic problem go inside dynamics; indent them")
-	}
-	f.Dynamics = spec.Dynamics.built
-	return nil
-}
+func (s *dynamicsSection) attach(f *File) { f.Dynamics, f.solver = s.built, s.built }

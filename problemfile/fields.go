@@ -79,6 +79,11 @@ func (f field) hasSymbol(typed string) bool {
 	return slices.Contains(strings.Fields(strings.ToLower(f.Tag.Get("symbols"))), strings.ToLower(typed))
 }
 
+// hasWord reports whether a value is one of the words that a path may be instead.
+func (f field) hasWord(value string) bool {
+	return slices.Contains(strings.Fields(f.Tag.Get("words")), strings.ToLower(value))
+}
+
 // fault is bad input at a node. Its path grows as it passes up through the document.
 type fault struct {
 	line  int

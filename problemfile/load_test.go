@@ -250,11 +250,11 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file := &File{places: places{name: "p"}}
 		// Only the input itself is read: not the files that it names, wherever they are.
-		if lower := bytes.ToLower(data); bytes.ContainsAny(data, "\\\x00") || isCase(data) ||
-			slices.ContainsFunc([]string{"file", "case", "network"}, func(key string) bool { return bytes.Contains(lower, []byte(key)) }) {
+		if lower := bytes.ToLower(data); bytes.ContainsAny(data, "\\\x00") || modelOf(bareFile{data: data}) != nil ||
+			slices.ContainsFunc([]string{"file", "case", "network", "field"}, func(key string) bool { return bytes.Contains(lower, []byte(key)) }) {
 			t.Skip()
 		}
-		if err := file.read(t.Context(), data, t.Name(), Options{}); err != nil {
+		if err := file.read(t.Context(), bareFile{name: "p", data: data}, Options{}); err != nil {
 			if _, ok := errors.AsType[*infostruct.InputError](err); !ok || !strings.HasPrefix(err.Error(), "p:") {
 				t.Fatalf("the error has no place: %v", err)
 			}

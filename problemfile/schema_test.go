@@ -40,14 +40,18 @@ func generateSchema() object {
 	column["required"] = []string{"file", "column"}
 	numbers := listOf(object{"type": "number"})
 
-	root := schemaFor[fileSpec]()
+	root := structSchema(rootType())
 	root["$schema"] = "http://json-schema.org/draft-07/schema#"
 	root["title"] = "infostruct problem"
 	root["properties"].(object)["version"].(object)["const"] = version
-	for _, section := range []string{"grid", "roads"} {
-		settings := root["properties"].(object)[section].(object)["properties"].(object)
-		settings["areas"].(object)["type"] = []string{"integer", "string"}
-		settings["attacker"].(object)["type"] = []string{"object", "string"}
+	for _, m := range models {
+		settings := root["properties"].(object)[m.Key].(object)["properties"].(object)
+		if settings["area_file"] != nil {
+			settings["areas"].(object)["type"] = []string{"integer", "string"}
+		}
+		if settings["attacker"] != nil {
+			settings["attacker"].(object)["type"] = []string{"object", "string"}
+		}
 	}
 	root["definitions"] = object{
 		// To YAML, a name such as 007 or null is not a string.
@@ -66,7 +70,10 @@ func structSchema(t reflect.Type) object {
 	properties := object{}
 	var required []string
 	for _, f := range fieldsOf(t) {
-		property := typeSchema(f.Type)
+		property := object{"type": strings.Fields(f.Tag.Get("types"))}
+		if f.Tag.Get("types") == "" {
+			property = typeSchema(f.Type)
+		}
 		if property["$ref"] != nil {
 			property = object{"allOf": []any{property}} // draft-07 ignores what stands beside a $ref
 		}
@@ -162,14 +169,13 @@ func schemaValidator(t *testing.T) func(text []byte) error {
 func referenceCases(t *testing.T) []string {
 	t.Helper()
 	var cases []string
-	hasDynamics := findField(fieldsOf(reflect.TypeFor[fileSpec]()), "dynamics") >= 0
 	for _, pattern := range []string{"*.json", "files/*.json"} {
 		paths, err := filepath.Glob(testkit.Case(pattern))
 		if err != nil || len(paths) == 0 {
 			t.Fatalf("no cases match %s (%v)", pattern, err)
 		}
 		for _, path := range paths {
-			if filepath.Base(path) != "expected.json" && (hasDynamics || !bytes.Contains(contents(t, path), []byte(`"dynamics"`))) {
+			if filepath.Base(path) != "expected.json" {
 				cases = append(cases, path)
 			}
 		}

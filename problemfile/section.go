@@ -4,88 +4,59 @@ import (
 	"context"
 	"errors"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/network"
 )
-
-// section is a model's part of a file. To add a model, give fileSpec a field that points to
-// a tagged struct with this method.
-type section interface {
-	// build makes the problem. The Key of an *infostruct.InputError may be relative to the section.
-	build(ctx context.Context, threads int) (*network.Model, error)
-}
-
-// networkSection is a section that takes the overrides in Options.
-type networkSection interface {
-	section
-	settings() networkSettings
-}
 
 // explicitKeys are those that a section replaces.
 var explicitKeys = []string{"state", "signals", "agents", "correlations", "cost", "teams"}
 
-// chooseSection returns the file's model, or nil if the problem is explicit.
-func (f *File) chooseSection(spec *fileSpec) (section, error) {
-	var model section
-	var explicitKey string
-	value := reflect.ValueOf(spec).Elem()
-	for _, field := range fieldsOf(value.Type()) {
-		given := value.FieldByIndex(field.Index)
-		if given.IsZero() {
+// chooseSection returns the model of a decoded file and its section, or nil if the problem is explicit.
+func (f *File) chooseSection(root reflect.Value) (chosen *Model, s section, err error) {
+	for i, m := range models {
+		given := valueAt(root, m.Key)
+		if given.IsNil() {
 			continue
 		}
-		if found, isSection := given.Interface().(section); isSection {
-			if model != nil {
-				return nil, f.places.errorAt(field.key, "a file holds one model, but this has both %s and %s", f.places.section, field.key)
-			}
-			model, f.places.section = found, field.key
-		} else if slices.Contains(explicitKeys, field.key) {
-			explicitKey = field.key
+		if chosen != nil {
+			return nil, nil, f.places.errorAt(m.Key, "a file holds one model, but this has both %s and %s", chosen.Key, m.Key)
+		}
+		chosen, s = &models[i], given.Interface().(section)
+	}
+	if chosen == nil {
+		return nil, nil, nil
+	}
+	for _, key := range explicitKeys {
+		if !valueAt(root, key).IsZero() {
+			return nil, nil, f.places.errorAt(key,
+				"%s cannot stand beside %s, which builds it; export the model to edit it", key, chosen.Key)
 		}
 	}
-	if model != nil && explicitKey != "" {
-		return nil, f.places.errorAt(explicitKey,
-			"%s cannot stand beside %s, which builds it; export the model to edit it", explicitKey, f.places.section)
+	if chosen.ownCandidates && valueAt(root, "candidates").Len() > 0 {
+		return nil, nil, f.places.errorAt("candidates", "the candidates of this model go inside %s; indent them", chosen.Key)
 	}
-	return model, nil
+	f.places.section = chosen.Key
+	return chosen, s, nil
 }
 
-func (f *File) refuseOverrides(options Options) error {
-	var given []string
-	for _, option := range [][2]string{{"goal", options.Goal}, {"areas", options.Areas}, {"attacker", options.Attacker}} {
-		if option[1] != "" {
-			given = append(given, option[0])
-		}
-	}
-	if given != nil {
-		return f.places.errorf(0, "only a grid or a road network takes the setting %s, and this file is neither", strings.Join(given, " or "))
-	}
-	return nil
-}
-
-// build sets the problem, and what is known about it, from a model.
-func (f *File) build(ctx context.Context, model section, options Options) error {
-	if n, isNetwork := model.(networkSection); isNetwork {
-		if err := n.settings().override(options); err != nil {
-			return f.places.wrap(0, err)
-		}
-	} else if err := f.refuseOverrides(options); err != nil {
-		return err
-	}
-	built, err := model.build(ctx, options.Threads)
+// build sets the problem, and what is known about it, from a model's section.
+func (f *File) build(ctx context.Context, s section, threads int) error {
+	built, err := s.build(ctx, threads)
 	if err != nil {
 		return f.placeModelError(err)
 	}
 	f.Problem, f.Map, f.Assumptions = built.Problem, built.Map, built.Assumptions
 	f.Warnings, f.Inputs = append(f.Warnings, built.Warnings...), append(f.Inputs, built.Inputs...)
+	if more, ok := s.(attacher); ok {
+		more.attach(f)
+	}
 	return nil
 }
 
 func (f *File) placeModelError(err error) error {
-	if strings.HasPrefix(err.Error(), f.places.name+":") {
+	if f.places.section == "" {
+		// The file is in the model's own format, and the model has named it where it is at fault.
 		return &placedError{message: err.Error(), cause: err}
 	}
 	line := f.places.outline.Line(f.places.section)

@@ -132,7 +132,7 @@ func TestModelRefusals(t *testing.T) {
 		words   string
 	}{
 		{"state: {size: 1}", Options{Goal: "balance"}, "", "goal"},
-		{"state: {size: 1}", Options{Areas: "2", Attacker: "cut"}, "", "areas or attacker"},
+		{"state: {size: 1}", Options{Areas: "2", Attacker: "cut"}, "", "areas is not for this kind of file"},
 		{"grid: {case: ring.m}", Options{Areas: "0"}, "", "from 1 up"},
 		{"grid: {case: ring.m}", Options{Areas: "2.5"}, "", "whole number"},
 		{"grid: {case: ring.m}", Options{Areas: "none.csv"}, ":1", "none.csv"},
@@ -173,5 +173,5 @@ func TestNestedSection(t *testing.T) {
 	}
 	testkit.Equal(t, fmt.Sprint(model.A, model.Initial, model.Parts[0], model.Parts[1].Outputs, *model.Parts[1].Delay), "2 {[1 2]} {[3] <nil>} [1 2] 0")
 	file := &File{places: places{name: "p", section: "model", outline: document.NewOutline(&doc.Root)}}
-	wantRefusal(t, file.build(t.Context(), &model, Options{}), "p:7", "too late")
+	wantRefusal(t, file.build(t.Context(), &model, 0), "p:7", "too late")
 }

@@ -8,14 +8,19 @@ import "github.com/infostruct/infostruct"
 //	help      its description
 //	required  "true" if it must be given
 //	file      "true" for a path, which is relative to the problem file
+//	words     what a path may be instead, such as "none all"
+//	symbols   what textbooks call it, for a hint on an unknown key
+//	types     its JSON types, such as "integer string", where the Go type does not show them
 //
 // A field may be a string, bool, int (never negative), float64, []float64 (a vector in any
 // matrix form), infostruct.Matrix or a tagged struct, or a pointer to or a slice of these.
+// A struct with a syntax of its own is a selfDecoder.
 // The fields of an embedded struct count as the outer one's.
 
 // version is the only version of the format.
 const version = 1
 
+// fileSpec holds the keys that belong to no model.
 type fileSpec struct {
 	Schema      string `key:"$schema" help:"Where an editor finds this schema; ignored."`
 	Version     int    `key:"version" help:"The version of the format: 1."`
@@ -27,11 +32,6 @@ type fileSpec struct {
 	Correlations []correlationSpec `key:"correlations" help:"Noises that are not independent."`
 	Cost         *costSpec         `key:"cost" help:"The single team's cost, E[u'Qx + u'Pu/2 + x'Sx/2]."`
 	Teams        []teamSpec        `key:"teams" help:"Several teams, in place of cost."`
-
-	// A field whose type implements section builds the problem in place of the keys above.
-	Grid     *gridSection     `key:"grid" help:"Build the problem from a power grid."`
-	Roads    *roadsSection    `key:"roads" help:"Build the problem from a road network."`
-	Dynamics *dynamicsSection `key:"dynamics" help:"Build the problem from a plant that several controllers steer over time."`
 
 	Candidates []candidateEntry `key:"candidates" help:"What may be bought."`
 	Groups     []groupSpec      `key:"groups" help:"Limits on how many of some candidates may be chosen."`

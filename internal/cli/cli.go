@@ -75,8 +75,9 @@ func (a *app) root() *cobra.Command {
 		Long: `infostruct says which sensors and communication links a team of agents should buy,
 for whom, how each agent should then act, and how far from the best that choice can be.
 
-FILE is a problem file (YAML or JSON), a MATPOWER case or a TNTP network;
-- is standard input, and example:NAME a built-in example.
+FILE is - for standard input, example:NAME for a built-in example, or the path of
+` + fileKinds() + `
+
 Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 		Example: `  infostruct example grid | infostruct design - -k 3
   infostruct design case.m --budget 20 --report design.html`,

@@ -59,9 +59,9 @@ Ctrl-C prints the best set so far.`,
 			settings.Limit = infostruct.Limit{Count: given(command, "count", count), AtMost: given(command, "at-most", most), Budget: given(command, "budget", budget)}
 			settings.Threads, settings.Progress = a.threads, a.bar.update
 			settings.Everything, settings.Worth = !a.json || reportPath != "", reportPath != ""
-			result, err := solverFor(file).Design(command.Context(), settings)
+			result, err := file.Design(command.Context(), settings)
 			if err != nil {
-				return file.Locate(err)
+				return err
 			}
 			a.warn(result.Warnings)
 			written := errors.Join(saved.write(result.Solution), reportDesign(command.Context(), reportPath, a.source(args[0], file), settings, result))

@@ -9,39 +9,6 @@ import (
 	"github.com/infostruct/infostruct/problemfile"
 )
 
-// solver answers for one file. A *dynamics.Model is one, and so gives gains on its real outputs.
-type solver interface {
-	Solve(context.Context, infostruct.SolveSettings) (*infostruct.Solution, error)
-	Design(context.Context, infostruct.Settings) (*infostruct.Result, error)
-	Sweep(context.Context, infostruct.Settings, []infostruct.Limit) ([]*infostruct.Result, error)
-	Simulate(context.Context, infostruct.SimulateSettings) (*infostruct.Simulation, error)
-}
-
-func solverFor(file *problemfile.File) solver {
-	if file.Dynamics != nil {
-		return file.Dynamics
-	}
-	return static{file.Problem}
-}
-
-type static struct{ problem *infostruct.Problem }
-
-func (s static) Solve(ctx context.Context, settings infostruct.SolveSettings) (*infostruct.Solution, error) {
-	return infostruct.Solve(ctx, s.problem, settings)
-}
-
-func (s static) Design(ctx context.Context, settings infostruct.Settings) (*infostruct.Result, error) {
-	return infostruct.Design(ctx, s.problem, settings)
-}
-
-func (s static) Sweep(ctx context.Context, settings infostruct.Settings, limits []infostruct.Limit) ([]*infostruct.Result, error) {
-	return infostruct.Sweep(ctx, s.problem, settings, limits)
-}
-
-func (s static) Simulate(ctx context.Context, settings infostruct.SimulateSettings) (*infostruct.Simulation, error) {
-	return infostruct.Simulate(ctx, s.problem, settings)
-}
-
 // loadStatic is load for a command that uses a dynamic model's static team as it stands.
 func (a *app) loadStatic(ctx context.Context, in input, path string) (*problemfile.File, error) {
 	file, err := a.load(ctx, in, path)

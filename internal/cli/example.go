@@ -7,16 +7,13 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct/examples"
 	"github.com/infostruct/infostruct/internal/cli/render"
-	"github.com/infostruct/infostruct/network"
 	"github.com/infostruct/infostruct/problemfile"
-	"github.com/infostruct/infostruct/roads"
 )
 
 // examplePrefix makes a FILE argument name a built-in example.
@@ -141,30 +138,12 @@ func loadExample(ctx context.Context, name string, options problemfile.Options) 
 	if err != nil {
 		return nil, err
 	}
-	if path.Ext(example.Paths[0]) == ".tntp" {
-		return loadRoadExample(ctx, example.Paths[0], options)
+	if len(example.Paths) > 1 {
+		return problemfile.LoadFS(ctx, examples.Files, example.Paths, options)
 	}
 	data, err := examples.Files.ReadFile(example.Paths[0])
 	if err != nil {
 		return nil, err
 	}
 	return problemfile.Read(ctx, examplePrefix+name, data, options)
-}
-
-func loadRoadExample(ctx context.Context, netPath string, given problemfile.Options) (*problemfile.File, error) {
-	var options roads.Options
-	options.Goal, options.Threads = given.Goal, given.Threads
-	if count, err := strconv.Atoi(given.Areas); err != nil {
-		options.AreaFile = given.Areas
-	} else if options.Areas = count; count < 1 {
-		return nil, fmt.Errorf("--areas is %d; it must be at least 1", count)
-	}
-	if given.Attacker != "" {
-		options.Attacker = &network.Attacker{Action: given.Attacker}
-	}
-	model, err := roads.LoadFS(ctx, examples.Files, netPath, options)
-	if err != nil {
-		return nil, err
-	}
-	return &problemfile.File{Problem: model.Problem, Map: model.Map, Assumptions: model.Assumptions, Warnings: model.Warnings, Inputs: model.Inputs}, nil
 }

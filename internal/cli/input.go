@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,8 +15,8 @@ import (
 // maxStandardInput bounds what is read from standard input.
 const maxStandardInput = 1 << 30
 
-// input is the FILE argument and the flags that shape a network model.
-type input struct{ options problemfile.Options }
+// input is the FILE argument and the flags that override its model's settings.
+type input struct{ settings map[string]*string }
 
 func (in *input) bind(command *cobra.Command) {
 	command.Args = func(_ *cobra.Command, args []string) error {
@@ -30,16 +31,81 @@ func (in *input) bind(command *cobra.Command) {
 		}
 		return nil, cobra.ShellCompDirectiveDefault
 	}
-	flags := command.Flags()
-	flags.StringVar(&in.options.Goal, "goal", "", "on a network: balance (the default) or estimate")
-	flags.StringVar(&in.options.Areas, "areas", "", "on a network: a number of areas, or a table that gives each bus or node its area")
-	flags.StringVar(&in.options.Attacker, "attacker", "", "on a network: add a team \"attacker\" that may cut, jam or both")
-	choices(command, "goal", "balance", "estimate")
-	choices(command, "attacker", "cut", "jam", "both")
+	in.settings = map[string]*string{}
+	for _, setting := range modelSettings() {
+		if setting.DesignOnly && command.Name() != "design" && command.Name() != "sweep" {
+			continue
+		}
+		value := new(string)
+		in.settings[setting.Name] = value
+		if setting.Switch {
+			command.Flags().VarPF((*switchValue)(value), setting.Name, "", setting.Help).NoOptDefVal = "true"
+		} else {
+			command.Flags().StringVar(value, setting.Name, "", setting.Help)
+		}
+		if setting.Values != nil && !setting.TakesFile {
+			choices(command, setting.Name, setting.Values...)
+		}
+	}
+}
+
+// switchValue is a boolean flag that is empty until it is given.
+type switchValue string
+
+func (v *switchValue) String() string { return string(*v) }
+func (v *switchValue) Type() string   { return "bool" }
+
+func (v *switchValue) Set(text string) error {
+	*v = switchValue(text)
+	return nil
+}
+
+// modelSettings merges the models' settings by name. Each Help says which models it is for.
+func modelSettings() []problemfile.Setting {
+	type meaning struct{ name, help string }
+	var merged []problemfile.Setting
+	var meanings []meaning
+	takers := map[meaning][]string{}
+	position := map[string]int{}
+	for _, model := range problemfile.Models() {
+		for _, setting := range model.Settings {
+			m := meaning{setting.Name, setting.Help}
+			if takers[m] == nil {
+				meanings = append(meanings, m)
+			}
+			takers[m] = append(takers[m], model.Key)
+			if at, seen := position[setting.Name]; seen {
+				values := slices.Concat(merged[at].Values, setting.Values)
+				merged[at].Values = slices.Compact(slices.Sorted(slices.Values(values)))
+				continue
+			}
+			position[setting.Name], setting.Help = len(merged), ""
+			merged = append(merged, setting)
+		}
+	}
+	for _, m := range meanings {
+		help := &merged[position[m.name]].Help
+		*help = strings.TrimPrefix(*help+"\n"+strings.Join(takers[m], ", ")+": "+m.help, "\n")
+	}
+	return merged
+}
+
+// fileKinds lists what FILE may be, a line each.
+func fileKinds() string {
+	lines := []string{"  a problem file (YAML or JSON)"}
+	for _, model := range problemfile.Models() {
+		if model.Files != "" {
+			lines = append(lines, fmt.Sprintf("  %s (%s)", model.Files, strings.Join(model.Extensions, ", ")))
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 func (a *app) load(ctx context.Context, in input, path string) (file *problemfile.File, err error) {
-	in.options.Threads = a.threads
+	options := problemfile.Options{Threads: a.threads}
+	for name, value := range in.settings {
+		options = options.With(name, *value)
+	}
 	if path == "-" {
 		var data []byte
 		if data, err = io.ReadAll(io.LimitReader(a.stdin, maxStandardInput+1)); err != nil {
@@ -48,11 +114,11 @@ func (a *app) load(ctx context.Context, in input, path string) (file *problemfil
 		if len(data) > maxStandardInput {
 			return nil, badInputf("standard input: more than the limit of %d bytes", maxStandardInput)
 		}
-		file, err = problemfile.Read(ctx, "standard input", data, in.options)
+		file, err = problemfile.Read(ctx, "standard input", data, options)
 	} else if name, ok := strings.CutPrefix(path, examplePrefix); ok {
-		file, err = loadExample(ctx, name, in.options)
+		file, err = loadExample(ctx, name, options)
 	} else {
-		file, err = problemfile.Load(ctx, path, in.options)
+		file, err = problemfile.Load(ctx, path, options)
 	}
 	if err != nil {
 		return nil, badInput{err}

@@ -25,9 +25,9 @@ and its standard error beside the predicted one. The draws share no algebra with
 				return err
 			}
 			settings.Threads = a.threads
-			simulation, err := solverFor(file).Simulate(command.Context(), settings)
+			simulation, err := file.Simulate(command.Context(), settings)
 			if err != nil {
-				return file.Locate(err)
+				return err
 			}
 			a.warn(simulation.Warnings)
 			return a.print(simulation, func(page *render.Page) { page.Simulation(simulation) })

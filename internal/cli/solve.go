@@ -28,9 +28,9 @@ With several teams, give the Nash equilibrium and each team's value.`,
 				return err
 			}
 			settings.Threads = a.threads
-			solution, err := solverFor(file).Solve(command.Context(), settings)
+			solution, err := file.Solve(command.Context(), settings)
 			if err != nil {
-				return file.Locate(err)
+				return err
 			}
 			a.warn(solution.Warnings)
 			return errors.Join(saved.write(solution), a.printSolution(file, solution))

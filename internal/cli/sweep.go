@@ -43,9 +43,9 @@ The time limit applies to each point.`,
 				return err
 			}
 			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json || reportPath != ""
-			results, err := solverFor(file).Sweep(command.Context(), settings, limits)
+			results, err := file.Sweep(command.Context(), settings, limits)
 			if err != nil {
-				return file.Locate(err)
+				return err
 			}
 			a.warn(results[len(results)-1].Warnings)
 			written := writeReport(command.Context(), reportPath, report.Sweep, a.source(args[0], file), results)
