@@ -1,16 +1,18 @@
 package problemfile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
 	"slices"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/base/suggest"
 )
 
 // assemble sets f.Problem from the decoded file.
-func (f *File) assemble(ctx context.Context, root reflect.Value, b *budget, options Options) error {
+func (f *File) assemble(ctx context.Context, root reflect.Value, d *decoder, options Options) error {
 	spec := root.Field(0).Addr().Interface().(*fileSpec)
 	model, section, err := f.chooseSection(root)
 	if err != nil {
@@ -20,16 +22,18 @@ func (f *File) assemble(ctx context.Context, root reflect.Value, b *budget, opti
 		return f.places.wrap(0, err)
 	}
 	if model == nil {
+		d.flat.turnColumns(spec)
 		f.Problem = explicitProblem(spec)
 	} else if err := f.build(ctx, section, options.Threads); err != nil {
 		return err
 	}
 	f.places.origins = map[string][]int32{}
-	f.families, err = f.addCandidates(spec.Candidates, b)
+	f.families, err = f.addCandidates(spec.Candidates, &d.budget)
 	if err != nil {
 		return err
 	}
-	return f.addLimits(spec, f.families, b)
+	f.Problem.Caveats = append(f.Problem.Caveats, spec.Caveats...)
+	return f.addLimits(spec, f.families, &d.budget)
 }
 
 func explicitProblem(spec *fileSpec) *infostruct.Problem {
@@ -45,6 +49,9 @@ func explicitProblem(spec *fileSpec) *infostruct.Problem {
 	if spec.State != nil {
 		p.State = infostruct.State(*spec.State)
 	}
+	if m := spec.Measure; m != nil {
+		p.Measure = &infostruct.Measure{Name: m.Name, Unit: m.Unit, Factor: *cmp.Or(m.Factor, new(1.0)), Sites: m.Sites}
+	}
 	// As for a matrix, a lone zero fits any size.
 	if mean := p.State.Mean; len(mean) == 0 || len(mean) == 1 && mean[0] == 0 {
 		p.State.Mean = nil
@@ -54,7 +61,7 @@ func explicitProblem(spec *fileSpec) *infostruct.Problem {
 
 func (c *candidateSpec) candidate() infostruct.Candidate {
 	return infostruct.Candidate{
-		Name: c.Name, By: c.By, Price: c.Price, To: c.To, H: c.H, R: c.R, Share: c.Share,
+		Name: c.Name, By: c.By, Price: c.Price, To: c.To, H: c.H, R: c.R, Share: c.Share, Relay: c.Relay,
 		Routes: mapped(c.Routes, func(r routeSpec) infostruct.Route { return infostruct.Route(r) }),
 		Cut:    c.Cut, From: c.From, Jam: c.Jam, Noise: c.Noise,
 	}
@@ -112,12 +119,16 @@ func (f *familySpec) title(position int) string {
 	return fmt.Sprintf("family %q", f.Name)
 }
 
-// addLimits adds the groups and rules, with each family's name replaced by its members'.
+// addLimits adds the groups, rules and waivers, with each family's name replaced by its members'.
 func (f *File) addLimits(spec *fileSpec, named families, b *budget) (err error) {
 	p := f.Problem
 	if len(named) > 0 || f.places.section != "" {
 		f.places.origins["groups"] = originsAfter(len(p.Groups), len(spec.Groups))
 		f.places.origins["rules"] = originsAfter(len(p.Rules), len(spec.Rules))
+		f.places.origins["waivers"] = originsAfter(len(p.Waivers), len(spec.Waivers))
+	}
+	for _, waiver := range spec.Waivers {
+		p.Waivers = append(p.Waivers, infostruct.Waiver(waiver))
 	}
 	for i, group := range spec.Groups {
 		if group.Candidates, err = named.expand(group.Candidates, b); err != nil {
@@ -161,7 +172,7 @@ func (named families) expand(names []string, b *budget) ([]string, error) {
 func (named families) members(names []string) []string {
 	expanded := names[:0:0] // nil only if names is
 	for _, name := range names {
-		if members, isFamily := named[name]; isFamily {
+		if members, isFamily := named[suggest.Normal(name)]; isFamily {
 			expanded = append(expanded, members...)
 		} else {
 			expanded = append(expanded, name)

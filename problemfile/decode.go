@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/document"
 )
 
@@ -19,6 +20,7 @@ type decoder struct {
 	dir    string
 	fields fieldCache
 	budget budget
+	flat   flatLists
 	sources
 }
 
@@ -92,6 +94,9 @@ func (d *decoder) mapping(target reflect.Value, n *document.Node) error {
 		if err := d.value(value, item); err != nil {
 			return within("."+f.key, item, err)
 		}
+		if f.isVerbatim && item.IsText() {
+			value.SetString(item.Text)
+		}
 		if f.isPath && !f.hasWord(value.String()) {
 			value.SetString(d.resolve(value.String()))
 		}
@@ -122,6 +127,7 @@ func (d *decoder) value(target reflect.Value, n *document.Node) error {
 	switch target.Type() {
 	case matrixType:
 		m, err := d.matrix(n)
+		d.flat.note(m, n)
 		*target.Addr().Interface().(*infostruct.Matrix) = m
 		return err
 	case vectorType:
@@ -202,7 +208,7 @@ func scalar(target reflect.Value, n *document.Node) error {
 		if !n.IsText() && n.Kind != document.Null {
 			return faultf(n, "expected a name or text, found %s", n.Describe())
 		}
-		target.SetString(n.Text)
+		target.SetString(suggest.Normal(n.Text))
 		return nil
 	case reflect.Float64:
 		v, err := number(n)

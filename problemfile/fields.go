@@ -13,15 +13,16 @@ import (
 // field is a struct's field that has a key in the file.
 type field struct {
 	reflect.StructField
-	key              string
-	required, isPath bool
+	key                          string
+	required, isPath, isVerbatim bool
 }
 
 func fieldsOf(t reflect.Type) []field {
 	var fields []field
 	for _, f := range reflect.VisibleFields(t) {
 		if key := f.Tag.Get("key"); key != "" && key != "-" {
-			fields = append(fields, field{f, key, f.Tag.Get("required") == "true", f.Tag.Get("file") == "true"})
+			is := func(tag string) bool { return f.Tag.Get(tag) == "true" }
+			fields = append(fields, field{f, key, is("required"), is("file"), is("file") || is("verbatim")})
 		}
 	}
 	return fields

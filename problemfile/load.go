@@ -27,6 +27,8 @@ type File struct {
 	// Dynamics is nil unless the file has a dynamics section. Problem is then its static team, and
 	// only its own methods and the File's give gains on the real outputs.
 	Dynamics    *dynamics.Model
+	Premise     string // with Refinements, as in network.Model
+	Refinements []string
 	Assumptions []string // a model's settings and what it leaves out, a sentence each
 	Warnings    []string
 	Inputs      []string // every file that was read
@@ -34,6 +36,8 @@ type File struct {
 	places   places
 	families families
 	solver   solver // nil unless the model has its own
+	// settle, if a model sets it, does the work of Settle. It may replace Problem and add Warnings.
+	settle func(context.Context) error
 }
 
 // Load reads a problem file, or a file in the format of one of the [Models].
@@ -118,7 +122,7 @@ func (f *File) readDocument(ctx context.Context, source bareFile, options Option
 		return err
 	}
 	f.places.outline = document.NewOutline(&doc.Root)
-	return f.assemble(ctx, root, &d.budget, options)
+	return f.assemble(ctx, root, &d, options)
 }
 
 func (f *File) warn(line int, warning string) {

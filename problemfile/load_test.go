@@ -90,11 +90,15 @@ teams:
   - {name: blue, cost: {P: 1}}
   - {name: red, opposes: blue}
 candidates:
-  - {name: c, by: red, price: 0, to: [a, b], H: 1, R: 2, share: [a], routes: [{to: a, share: b}], cut: [b], from: [a], jam: [c], noise: 3}
+  - {name: c, by: red, price: 0, to: [a, b], H: 1, R: 2, share: [a], relay: b, routes: [{to: a, share: b}], cut: [b], from: [a], jam: [c], noise: 3}
 groups:
   - {name: g, candidates: [c], min: 1, max: 0}
 rules:
   - {name: r, when: [c], needs: [d]}
+waivers:
+  - {name: w, groups: g}
+measure: {name: error, unit: m, factor: 2, sites: [here]}
+caveats: Take care.
 `
 
 func everyField() *infostruct.Problem {
@@ -110,12 +114,15 @@ func everyField() *infostruct.Problem {
 		Cost:         &infostruct.Cost{Q: rows([]float64{1, 0}), P: scalar(2), S: infostruct.Sparse(2, 2, []infostruct.Entry{{Col: 1, Value: 1.5}})},
 		Teams:        []infostruct.Team{{Name: "blue", Cost: &infostruct.Cost{P: scalar(1)}}, {Name: "red", Opposes: "blue"}},
 		Candidates: []infostruct.Candidate{{
-			Name: "c", By: "red", Price: new(0.0), To: []string{"a", "b"}, H: scalar(1), R: scalar(2), Share: []string{"a"},
+			Name: "c", By: "red", Price: new(0.0), To: []string{"a", "b"}, H: scalar(1), R: scalar(2), Share: []string{"a"}, Relay: "b",
 			Routes: []infostruct.Route{{To: []string{"a"}, Share: []string{"b"}}},
 			Cut:    []string{"b"}, From: []string{"a"}, Jam: []string{"c"}, Noise: 3,
 		}},
-		Groups: []infostruct.Group{{Name: "g", Candidates: []string{"c"}, Min: 1, Max: new(0)}},
-		Rules:  []infostruct.Rule{{Name: "r", When: []string{"c"}, Needs: []string{"d"}}},
+		Groups:  []infostruct.Group{{Name: "g", Candidates: []string{"c"}, Min: 1, Max: new(0)}},
+		Rules:   []infostruct.Rule{{Name: "r", When: []string{"c"}, Needs: []string{"d"}}},
+		Waivers: []infostruct.Waiver{{Name: "w", Groups: []string{"g"}}},
+		Measure: &infostruct.Measure{Name: "error", Unit: "m", Factor: 2, Sites: []string{"here"}},
+		Caveats: []string{"Take care."},
 	}
 }
 

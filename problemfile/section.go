@@ -10,7 +10,7 @@ import (
 )
 
 // explicitKeys are those that a section replaces.
-var explicitKeys = []string{"state", "signals", "agents", "correlations", "cost", "teams"}
+var explicitKeys = []string{"state", "signals", "agents", "correlations", "cost", "teams", "measure"}
 
 // chooseSection returns the model of a decoded file and its section, or nil if the problem is explicit.
 func (f *File) chooseSection(root reflect.Value) (chosen *Model, s section, err error) {
@@ -47,6 +47,7 @@ func (f *File) build(ctx context.Context, s section, threads int) error {
 		return f.placeModelError(err)
 	}
 	f.Problem, f.Map, f.Assumptions = built.Problem, built.Map, built.Assumptions
+	f.Premise, f.Refinements = built.Premise, built.Refinements
 	f.Warnings, f.Inputs = append(f.Warnings, built.Warnings...), append(f.Inputs, built.Inputs...)
 	if more, ok := s.(attacher); ok {
 		more.attach(f)

@@ -25,7 +25,8 @@ type Options struct {
 	others string // encoded as a URL's query, which keeps Options comparable
 }
 
-// With returns the options with one more of the Settings that Models lists. The value is spelt as in a file.
+// With returns the options with one more of the Settings that Models lists. The value is spelt as in a file,
+// but a list has only commas.
 func (o Options) With(name, value string) Options {
 	others, _ := url.ParseQuery(o.others) // only Encode has written it
 	others.Set(name, value)
@@ -125,7 +126,18 @@ func (s Setting) apply(section reflect.Value, value string) error {
 		target = valueAt(reflect.Indirect(target), key)
 	}
 	target.SetZero()
-	return new(decoder).value(target, &document.Node{Kind: document.Quoted, Text: value})
+	if s.TakesFile && target.Kind() == reflect.String {
+		target.SetString(value)
+		return nil
+	}
+	node := document.Node{Kind: document.Quoted, Text: value}
+	if target.Kind() == reflect.Slice {
+		node = document.Node{Kind: document.List}
+		for item := range strings.SplitSeq(value, ",") {
+			node.Items = append(node.Items, document.Node{Kind: document.Quoted, Text: strings.TrimSpace(item)})
+		}
+	}
+	return new(decoder).value(target, &node)
 }
 
 func setAreas(section reflect.Value, value string) error {

@@ -44,6 +44,30 @@ func (f *File) Simulate(ctx context.Context, settings infostruct.SimulateSetting
 	return simulation, f.Locate(err)
 }
 
+// Contest is [infostruct.Contest] in the manner of [File.Solve]. It calls Settle.
+func (f *File) Contest(ctx context.Context, settings infostruct.ContestSettings) (*infostruct.ContestResult, error) {
+	if err := f.Settle(ctx); err != nil {
+		return nil, err
+	}
+	settings.Require = f.families.members(settings.Require)
+	settings.Forbid = f.families.members(settings.Forbid)
+	result, err := infostruct.Contest(ctx, f.Problem, settings)
+	return result, f.Locate(err)
+}
+
+// Settle makes Problem fit to be used as it stands, as in an export, or says why it cannot be.
+// It may change Problem and add Warnings, so no other call may run at the same time.
+func (f *File) Settle(ctx context.Context) error {
+	if f.settle == nil {
+		return nil
+	}
+	if err := f.settle(ctx); err != nil {
+		return f.Locate(err)
+	}
+	f.settle = nil
+	return nil
+}
+
 func (f *File) withMembers(settings infostruct.Settings) infostruct.Settings {
 	settings.Require = f.families.members(settings.Require)
 	settings.Forbid = f.families.members(settings.Forbid)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/matrixfile"
 	"github.com/infostruct/infostruct/internal/format/table"
 )
@@ -52,7 +53,7 @@ func (d *decoder) fileNames(source sourceSpec) ([]string, error) {
 	d.takeWarnings(t)
 	names := make([]string, len(rows))
 	for i, row := range rows {
-		if names[i] = row.Cells[0]; names[i] == "" {
+		if names[i] = suggest.Normal(row.Cells[0]); names[i] == "" {
 			return nil, fmt.Errorf("%s:%d: the column %q is empty here", t.Name, row.Line, source.Column)
 		}
 	}

@@ -8,6 +8,7 @@ import "github.com/infostruct/infostruct"
 //	help      its description
 //	required  "true" if it must be given
 //	file      "true" for a path, which is relative to the problem file
+//	verbatim  "true" for a name in another file, which like a path keeps its Unicode form
 //	words     what a path may be instead, such as "none all"
 //	symbols   what textbooks call it, for a hint on an unknown key
 //	types     its JSON types, such as "integer string", where the Go type does not show them
@@ -32,10 +33,20 @@ type fileSpec struct {
 	Correlations []correlationSpec `key:"correlations" help:"Noises that are not independent."`
 	Cost         *costSpec         `key:"cost" help:"The single team's cost, E[u'Qx + u'Pu/2 + x'Sx/2]."`
 	Teams        []teamSpec        `key:"teams" help:"Several teams, in place of cost."`
+	Measure      *measureSpec      `key:"measure" help:"The first team's cost in its users' unit: the root of factor times cost."`
 
 	Candidates []candidateEntry `key:"candidates" help:"What may be bought."`
 	Groups     []groupSpec      `key:"groups" help:"Limits on how many of some candidates may be chosen."`
 	Rules      []ruleSpec       `key:"rules" help:"Choices that depend on others."`
+	Waivers    []waiverSpec     `key:"waivers" help:"Free stand-ins for a pick that a group lacks."`
+	Caveats    []string         `key:"caveats" help:"Warnings to give with every result."`
+}
+
+type measureSpec struct {
+	Name   string   `key:"name" required:"true" help:"What is measured, such as RMS error."`
+	Unit   string   `key:"unit" help:"Its unit, such as m."`
+	Factor *float64 `key:"factor" help:"What the cost is multiplied by under the root (default 1)."`
+	Sites  []string `key:"sites" help:"The place that each decision estimates; it needs a diagonal P."`
 }
 
 type stateSpec struct {
@@ -88,10 +99,11 @@ type candidateSpec struct {
 	Name   string            `key:"name" help:"The name of the candidate, and of a sensor's signal."`
 	By     string            `key:"by" help:"The team that may buy it (default the first)."`
 	Price  *float64          `key:"price" help:"Its price (default 1)."`
-	To     []string          `key:"to" help:"The agents that receive a sensor or a link."`
+	To     []string          `key:"to" help:"The agents that receive a sensor, a link or a relay."`
 	H      infostruct.Matrix `key:"H" help:"What a new sensor reads."`
 	R      infostruct.Matrix `key:"R" help:"The covariance of that sensor's noise."`
 	Share  []string          `key:"share" help:"The existing signals that a link carries."`
+	Relay  string            `key:"relay" help:"In place of share: the agent that passes on all that it holds at first hand."`
 	Routes []routeSpec       `key:"routes" help:"In place of to and share, for a link that carries different signals to different agents."`
 	Cut    []string          `key:"cut" help:"The signals that a cut removes."`
 	From   []string          `key:"from" help:"The agents that lose them (default all)."`
@@ -128,6 +140,11 @@ type ruleSpec struct {
 	Needs []string `key:"needs" help:"Such a set must hold one of these candidates or families; without any, it is not allowed."`
 }
 
+type waiverSpec struct {
+	Name   string   `key:"name" help:"The waiver's name, for messages."`
+	Groups []string `key:"groups" required:"true" help:"It counts as one pick towards the min of any one of these groups."`
+}
+
 // matrixSpec is a matrix written as a mapping. It has the keys of exactly one form.
 type matrixSpec struct {
 	Diag    []float64   `key:"diag" help:"The diagonal."`
@@ -139,6 +156,6 @@ type matrixSpec struct {
 // sourceSpec points at data in another file.
 type sourceSpec struct {
 	File   string `key:"file" file:"true" help:"A .csv, .tsv, .txt, .xlsx, .npy, .npz, .mat or .mtx file, relative to this one."`
-	Name   string `key:"name" help:"The variable, array or sheet within the file."`
-	Column string `key:"column" help:"The heading of one column of a table."`
+	Name   string `key:"name" verbatim:"true" help:"The variable, array or sheet within the file."`
+	Column string `key:"column" verbatim:"true" help:"The heading of one column of a table."`
 }

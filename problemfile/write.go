@@ -21,13 +21,16 @@ const (
 
 // Write writes p as an explicit problem file with its matrices inline. Reading the file gives the
 // same numbers, bit for bit. Sparse matrices stay sparse; those that a model knows only through
-// their products are written out in full.
+// their products are written out in full. Of a linearised model, only the linearisation is written.
 //
-// If Read might refuse the result for its size, or p holds what a file cannot, such as NaN,
+// If Read might refuse the result for its size, or p holds what a file cannot, such as NaN or an Evaluator,
 // Write returns an *infostruct.InputError before it writes anything.
 func Write(w io.Writer, p *infostruct.Problem, format Format) error {
 	if format != JSON && format != YAML {
 		return fmt.Errorf("problemfile: unknown format %d", format)
+	}
+	if p.Evaluator != nil {
+		return &infostruct.InputError{Reason: "this problem cannot be exported: it is no static team, so no matrices describe its costs"}
 	}
 	spec := specOf(p)
 	var size tally
@@ -43,7 +46,7 @@ func Write(w io.Writer, p *infostruct.Problem, format Format) error {
 }
 
 func specOf(p *infostruct.Problem) *fileSpec {
-	return &fileSpec{
+	spec := &fileSpec{
 		Version:      version,
 		State:        (*stateSpec)(&p.State),
 		Signals:      mapped(p.Signals, func(s infostruct.Signal) signalSpec { return signalSpec(s) }),
@@ -56,12 +59,18 @@ func specOf(p *infostruct.Problem) *fileSpec {
 		Candidates: mapped(p.Candidates, entryOf),
 		Groups:     mapped(p.Groups, func(g infostruct.Group) groupSpec { return groupSpec(g) }),
 		Rules:      mapped(p.Rules, func(r infostruct.Rule) ruleSpec { return ruleSpec(r) }),
+		Waivers:    mapped(p.Waivers, func(w infostruct.Waiver) waiverSpec { return waiverSpec(w) }),
+		Caveats:    p.Caveats,
 	}
+	if m := p.Measure; m != nil {
+		spec.Measure = &measureSpec{Name: m.Name, Unit: m.Unit, Factor: &m.Factor, Sites: m.Sites}
+	}
+	return spec
 }
 
 func entryOf(c infostruct.Candidate) candidateEntry {
 	return candidateEntry{one: &candidateSpec{
-		Name: c.Name, By: c.By, Price: c.Price, To: c.To, H: c.H, R: c.R, Share: c.Share,
+		Name: c.Name, By: c.By, Price: c.Price, To: c.To, H: c.H, R: c.R, Share: c.Share, Relay: c.Relay,
 		Routes: mapped(c.Routes, func(r infostruct.Route) routeSpec { return routeSpec(r) }),
 		Cut:    c.Cut, From: c.From, Jam: c.Jam, Noise: c.Noise,
 	}}

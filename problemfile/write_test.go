@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -48,6 +49,7 @@ func TestRoundTripOfAnyNumberAndName(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		row := rapid.SliceOfN(rapid.Float64(), 1, 20).Draw(r, "row")
 		name := rapid.String().Draw(r, "name") + rapid.SampledFrom([]string{"no", "\u0085", "\uFEFF", "\U000E0001", `\"`, " #"}).Draw(r, "end")
+		name = suggest.Normal(name)
 		p := &infostruct.Problem{Candidates: []infostruct.Candidate{
 			{Name: name, To: []string{name}, H: infostruct.Rows(row, row), R: infostruct.Diagonal(row...), Price: &row[0]},
 		}}

@@ -29,7 +29,7 @@ With --leader one commits first, and gets the design that does best after the ot
 			if settings.Limits, err = teamLimits(counts, most, budgets); err != nil {
 				return err
 			}
-			file, err := a.loadStatic(command.Context(), in, args[0])
+			file, err := a.loadSettled(command.Context(), in, args[0])
 			if err != nil {
 				return err
 			}
@@ -37,9 +37,9 @@ With --leader one commits first, and gets the design that does best after the ot
 				return err
 			}
 			settings.Threads, settings.Progress = a.threads, a.bar.update
-			result, err := infostruct.Contest(command.Context(), file.Problem, settings)
+			result, err := file.Contest(command.Context(), settings)
 			if err != nil {
-				return file.Locate(err)
+				return err
 			}
 			a.warn(result.Warnings)
 			written := writeReport(command.Context(), reportPath, report.Contest, a.source(args[0], file), result)

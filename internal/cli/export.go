@@ -29,7 +29,7 @@ by other programs. With neither -o nor --flows, it goes to standard output as JS
 				output = ""
 			}
 			format, known := map[string]problemfile.Format{".json": problemfile.JSON, ".yaml": problemfile.YAML, ".yml": problemfile.YAML}[strings.ToLower(filepath.Ext(output))]
-			file, err := a.loadStatic(command.Context(), in, args[0])
+			file, err := a.loadSettled(command.Context(), in, args[0])
 			if err != nil {
 				return err
 			}

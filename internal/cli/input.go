@@ -126,3 +126,17 @@ func (a *app) load(ctx context.Context, in input, path string) (file *problemfil
 	a.warn(file.Warnings)
 	return file, nil
 }
+
+// loadSettled is load for a command that uses the file's Problem as it stands.
+func (a *app) loadSettled(ctx context.Context, in input, path string) (*problemfile.File, error) {
+	file, err := a.load(ctx, in, path)
+	if err != nil {
+		return nil, err
+	}
+	shown := len(file.Warnings)
+	if err := file.Settle(ctx); err != nil {
+		return nil, err
+	}
+	a.warn(file.Warnings[shown:])
+	return file, nil
+}

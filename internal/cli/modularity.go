@@ -18,7 +18,7 @@ are few, else on a sample. Print a witness for each violation, and the share of 
 that greedy is sure to reach.`,
 		Example: `  infostruct example counterexample | infostruct modularity -`,
 		RunE: func(command *cobra.Command, args []string) error {
-			file, err := a.loadStatic(command.Context(), in, args[0])
+			file, err := a.loadSettled(command.Context(), in, args[0])
 			if err != nil {
 				return err
 			}

@@ -3,6 +3,8 @@ package save
 import (
 	"encoding/csv"
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -38,6 +40,9 @@ func writeCSV(w io.Writer, s *infostruct.Solution) error {
 	for _, agent := range s.Agents {
 		for d, offset := range agent.Offset {
 			decision := strconv.Itoa(d + 1)
+			if agent.Sites != nil {
+				row("site", agent.Name, decision, agent.Sites[d], "")
+			}
 			row("offset", agent.Name, decision, "", number(offset))
 			for r, reading := range agent.Readings {
 				row("gain", agent.Name, decision, reading, number(agent.Gain[d][r]))
@@ -46,6 +51,13 @@ func writeCSV(w io.Writer, s *infostruct.Solution) error {
 				for j := 0; m != nil && j < len(m[d]); j++ {
 					row("AB"[i:i+1], agent.Name, decision, "x"+strconv.Itoa(j+1), number(m[d][j]))
 				}
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Matrices)) {
+		for i, values := range s.Matrices[name] {
+			for j, value := range values {
+				row("matrix", name, strconv.Itoa(i+1), strconv.Itoa(j+1), number(value))
 			}
 		}
 	}

@@ -56,10 +56,14 @@ func hasPaperForm(s *infostruct.Solution) bool {
 
 func writeMAT(w io.Writer, s *infostruct.Solution) error {
 	agents, paperForm := matfile.StructArray{Rows: len(s.Agents), Cols: 1}, hasPaperForm(s)
+	sited := slices.ContainsFunc(s.Agents, func(a infostruct.Strategy) bool { return a.Sites != nil })
 	for _, a := range s.Agents {
 		fields := matfile.Struct{
 			{Name: "name", Value: a.Name}, {Name: "team", Value: a.Team}, {Name: "readings", Value: a.Readings},
 			{Name: "gain", Value: matrix(a.Gain, len(a.Readings))}, {Name: "offset", Value: a.Offset},
+		}
+		if sited {
+			fields = append(fields, matfile.Field{Name: "sites", Value: a.Sites})
 		}
 		if paperForm {
 			fields = append(fields, matfile.Field{Name: "A", Value: matrix(a.A, 0)}, matfile.Field{Name: "B", Value: matrix(a.B, 0)})
@@ -67,9 +71,14 @@ func writeMAT(w io.Writer, s *infostruct.Solution) error {
 		agents.Elements = append(agents.Elements, fields)
 	}
 	teams, costs := teamCosts(s)
-	return matfile.Write(w, matfile.Struct{
-		{Name: "selected", Value: s.With}, {Name: "teams", Value: teams}, {Name: "costs", Value: costs}, {Name: "agents", Value: agents},
-	})
+	variables := matfile.Struct{
+		{Name: "selected", Value: s.With}, {Name: "teams", Value: teams}, {Name: "costs", Value: costs},
+		{Name: "agents", Value: agents},
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Matrices)) {
+		variables = append(variables, matfile.Field{Name: name, Value: matrix(s.Matrices[name], 0)})
+	}
+	return matfile.Write(w, variables)
 }
 
 func writeNPZ(w io.Writer, s *infostruct.Solution) error {
@@ -84,12 +93,18 @@ func writeNPZ(w io.Writer, s *infostruct.Solution) error {
 		add("readings", a.Readings)
 		add("gain", matrix(a.Gain, len(a.Readings)))
 		add("offset", a.Offset)
+		if a.Sites != nil {
+			add("sites", a.Sites)
+		}
 		if a.A != nil {
 			add("A", matrix(a.A, 0))
 		}
 		if a.B != nil {
 			add("B", matrix(a.B, 0))
 		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Matrices)) {
+		arrays = append(arrays, numpy.Array{Name: name, Value: matrix(s.Matrices[name], 0)})
 	}
 	return numpy.Write(w, append(arrays, numpy.Array{Name: "agents", Value: names}, numpy.Array{Name: "agent_teams", Value: sides}))
 }
