@@ -76,7 +76,7 @@ func (d *decoder) array(e element) (Field, error) {
 func (d *decoder) contents(h header, data []byte) (Value, error) {
 	numeric := h.class >= mxSparse && h.class <= mxUint64
 	switch {
-	case numeric && h.flags&flagComplex != 0:
+	case h.class == mxSparse && h.flags&flagComplex != 0:
 		return complexValue, nil
 	case h.class == mxSparse || numeric && h.flags&flagLogical != 0 && d.hasSeveralElements(data):
 		return d.sparse(h, data) // Octave gives a logical sparse matrix the class of a full one
@@ -95,21 +95,42 @@ func (d *decoder) contents(h header, data []byte) (Value, error) {
 	case h.class == mxStruct:
 		return d.structs(rows, cols, data)
 	}
+	if h.class != mxChar {
+		return d.full(h, rows*cols, data)
+	}
 	e, err := d.next(&data)
 	if err != nil {
 		return nil, err
 	}
-	if h.class == mxChar {
-		return d.text(rows, e)
-	}
-	if len(e.data) != rows*cols*encodings[e.kind].Size {
-		return nil, errDamaged
-	}
-	values, err := d.numbers(e)
+	return d.text(rows, e)
+}
+
+// full reads a numeric array that is not sparse.
+func (d *decoder) full(h header, count int, data []byte) (Value, error) {
+	values, err := d.part(&data, count)
 	if err != nil {
 		return nil, err
 	}
-	return h.shape.numeric(values), nil
+	if h.flags&flagComplex == 0 {
+		return h.shape.numeric(values), nil
+	}
+	imaginary, err := d.part(&data, count)
+	for i, im := range imaginary {
+		values[i] = realOrNaN(values[i], im)
+	}
+	return complexArray(h.shape.numeric(values)), err
+}
+
+// part reads the real or the imaginary part of an array.
+func (d *decoder) part(data *[]byte, count int) ([]float64, error) {
+	e, err := d.next(data)
+	if err != nil {
+		return nil, err
+	}
+	if len(e.data) != count*encodings[e.kind].Size {
+		return nil, errDamaged
+	}
+	return d.numbers(e)
 }
 
 func (d *decoder) hasSeveralElements(data []byte) bool {

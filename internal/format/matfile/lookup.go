@@ -37,6 +37,14 @@ func (s Struct) Matrix(path string) (mat.Matrix, error) {
 	return lookupAs[mat.Matrix](s, path, "a matrix")
 }
 
+// RealEntries is Matrix for a table of which some columns are never used. It also takes a Complex.
+func (s Struct) RealEntries(path string) (mat.Matrix, error) {
+	if table, err := lookupAs[Complex](s, path, "complex"); err == nil {
+		return table.Entries, nil
+	}
+	return s.Matrix(path)
+}
+
 // Text returns the string at a path.
 func (s Struct) Text(path string) (string, error) { return lookupAs[string](s, path, "text") }
 
@@ -46,8 +54,9 @@ func lookupAs[T any](s Struct, path, want string) (T, error) {
 	if err != nil || ok {
 		return typed, err
 	}
-	if unsupported, ok := v.(Unsupported); ok {
-		return typed, fmt.Errorf("%s is %s", path, unsupported.What)
+	switch v.(type) {
+	case Unsupported, Complex:
+		return typed, fmt.Errorf("%s is %s", path, describe(path, v))
 	}
 	return typed, fmt.Errorf("%s is not %s but %s", path, want, describe(path, v))
 }

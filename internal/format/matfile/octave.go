@@ -5,8 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 
 	"github.com/infostruct/infostruct/internal/format/array"
 	"github.com/infostruct/infostruct/internal/format/text"
@@ -15,8 +19,20 @@ import (
 var octaveVariable = regexp.MustCompile(`(?m)^[#%] name: .*\n[#%] type: `)
 
 func isOctaveText(data []byte) bool {
-	head, _, err := text.Decode(data[:min(len(data), 1024)])
-	return err == nil && octaveVariable.Match(head)
+	if isAsSaved(data) {
+		return true
+	}
+	decoded, _, err := text.Decode(head(data))
+	return err == nil && octaveVariable.Match(decoded)
+}
+
+func head(data []byte) []byte { return data[:min(len(data), 1024)] }
+
+// isAsSaved reports whether Octave's text still has its own encoding and line ends. Its strings are counted
+// in bytes and may hold any, so decoding such a file as a whole would spoil the counts.
+func isAsSaved(data []byte) bool {
+	found := octaveVariable.Find(head(data))
+	return found != nil && !bytes.ContainsRune(found, '\r') && (data[0] == '#' || data[0] == '%')
 }
 
 // octaveReader reads what Octave's save writes by default: lines "# keyword: value", then the data.
@@ -27,9 +43,11 @@ type octaveReader struct {
 }
 
 func parseOctave(data []byte) (Struct, error) {
-	data, _, err := text.Decode(data)
-	if err != nil {
-		return nil, err
+	if !isAsSaved(data) {
+		var err error
+		if data, _, err = text.Decode(data); err != nil {
+			return nil, err
+		}
 	}
 	r := octaveReader{data: data}
 	var variables Struct
@@ -43,7 +61,7 @@ func parseOctave(data []byte) (Struct, error) {
 	return variables, nil
 }
 
-func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\t' }
+func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\t' || b == '\r' }
 
 func (r *octaveReader) skipSpace() {
 	for r.at < len(r.data) && isSpace(r.data[r.at]) {
@@ -159,26 +177,48 @@ func (r *octaveReader) value(kind string) (Value, error) {
 		return r.countedFields()
 	case "struct":
 		return r.structArray()
+	case "lazy_index": // a result of find or sort, which holds its numbers as a variable of its own
+		inner, err := r.field()
+		return inner.Value, err
+	case "onCleanup":
+		return unsupportedObject(kind), nil
 	}
 	if read := r.numericReader(kind); read != nil {
 		return read()
 	}
 	if strings.Contains(kind, "complex") {
-		return complexValue, r.skipValue()
+		r.skipToVariable()
+		return complexValue, nil
 	}
-	return unsupportedObject(kind), r.skipValue()
+	return unsupportedObject(kind), r.skipObject(kind)
 }
 
-// skipValue passes over a value, and over the variables within it if it is an object or a function.
-func (r *octaveReader) skipValue() error {
-	for !r.atKeyword("name") && r.at < len(r.data) {
-		if r.atKeyword("length") {
-			_, err := r.countedFields()
-			return err
-		}
+// skipToVariable moves to the next variable, or to one of the keywords if that comes first.
+func (r *octaveReader) skipToVariable(keywords ...string) {
+	for !r.atKeyword("name") && r.at < len(r.data) && !slices.ContainsFunc(keywords, r.atKeyword) {
 		r.line()
 	}
-	return nil
+}
+
+// skipObject passes over a value and the variables within it. Taking one of those for the next
+// variable would shift all that follow.
+func (r *octaveReader) skipObject(kind string) (err error) {
+	if kind != "function handle" && kind != "class" && kind != "inline function" {
+		// Only the blank line that ends a variable shows that the next is not within this one.
+		r.skipToVariable()
+		if r.at < len(r.data) && !bytes.HasSuffix(r.data[:r.at], []byte("\n\n")) {
+			return fmt.Errorf("the type %s cannot be read or passed over; save the file without it", array.Quote(kind))
+		}
+		return nil
+	}
+	r.skipToVariable("length", "rows")
+	switch {
+	case r.atKeyword("length"): // an object's fields, or what a function has captured
+		_, err = r.countedFields()
+	case r.atKeyword("rows"): // the functions within which a function lies
+		_, err = r.cell()
+	}
+	return err
 }
 
 func (r *octaveReader) countedFields() (Struct, error) {
@@ -267,12 +307,16 @@ func (r *octaveReader) text() (Value, error) {
 	return strings.Join(lines, "\n"), nil
 }
 
-// characters reads so many bytes and the rest of their last line, which has grown if it was not UTF-8.
+// characters reads so many bytes and the rest of their last line, which may have grown if the file was recoded.
 func (r *octaveReader) characters(count int) (string, error) {
 	if count > len(r.data)-r.at {
 		return "", errDamaged
 	}
 	start := string(r.data[r.at : r.at+count])
 	r.at += count
-	return start + r.line(), nil
+	line := start + r.line()
+	if utf8.ValidString(line) {
+		return line, nil
+	}
+	return charmap.Windows1252.NewDecoder().String(line)
 }

@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -14,7 +15,7 @@ import (
 
 var notFinite = map[string]float64{"Inf": math.Inf(1), "-Inf": math.Inf(-1), "NaN": math.NaN(), "NA": math.NaN()}
 
-// numericReader returns the reader for a type of real array, or nil for any other type.
+// numericReader returns the reader for a type of array, or nil for one whose numbers are not read.
 func (r *octaveReader) numericReader(kind string) func() (Value, error) {
 	class, form, _ := strings.Cut(kind, " ")
 	switch strings.TrimRight(strings.TrimPrefix(class, "u"), "123468") {
@@ -30,6 +31,11 @@ func (r *octaveReader) numericReader(kind string) func() (Value, error) {
 		}
 	case "matrix", "bool matrix", "null_matrix":
 		return func() (Value, error) { return r.matrix(single) }
+	case "complex matrix":
+		return func() (Value, error) {
+			v, err := r.matrix(single)
+			return complexArray(v), err
+		}
 	case "diagonal matrix":
 		return func() (Value, error) { return r.diagonal(single) }
 	case "sparse matrix", "sparse bool matrix":
@@ -57,11 +63,9 @@ func (r *octaveReader) numbers(count int, single bool) ([]float64, error) {
 			r.at++
 		}
 		token := r.data[start:r.at]
-		v, ok := text.ParseFloat(token)
+		v, ok := octaveNumber(token)
 		if !ok {
-			if v, ok = notFinite[string(token)]; !ok {
-				return nil, fmt.Errorf("expected number %d of %d but found %s", i+1, count, array.Quote(string(token)))
-			}
+			return nil, fmt.Errorf("expected number %d of %d but found %s", i+1, count, array.Quote(string(token)))
 		}
 		if single {
 			v = float64(float32(v))
@@ -69,6 +73,26 @@ func (r *octaveReader) numbers(count int, single bool) ([]float64, error) {
 		values[i] = v
 	}
 	return values, nil
+}
+
+// octaveNumber reads a real number, or a complex one written (re,im), which is NaN unless im is zero.
+func octaveNumber(token []byte) (float64, bool) {
+	if v, ok := text.ParseFloat(token); ok {
+		return v, true
+	}
+	if re, im, isPair := bytes.Cut(bytes.Trim(token, "()"), []byte{','}); isPair && token[0] == '(' {
+		x, reOK := realNumber(re)
+		y, imOK := realNumber(im)
+		return realOrNaN(x, y), reOK && imOK
+	}
+	return realNumber(token)
+}
+
+func realNumber(token []byte) (float64, bool) {
+	if v, named := notFinite[string(token)]; named {
+		return v, true
+	}
+	return text.ParseFloat(token)
 }
 
 func (r *octaveReader) matrix(single bool) (Value, error) {

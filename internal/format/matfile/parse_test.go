@@ -70,6 +70,8 @@ func checkOctaveVariables(t *testing.T, s Struct) {
 		"steps": "0 0.1 0.2 0.3", "down": "3 2 1", "D": "2 0; 0 2", "order": "0 0 1; 1 0 0; 0 1 0", "gap": "1 NaN +Inf",
 		"pages(:, :, 2)": "7 9 11; 8 10 12", "H{2}": "1 2", "H{2,2}{1}": "7", "s(2).A": "3 4", "sys(1).X": "1 2 3; 4 5.5 -6",
 	})
+	table, err := s.RealEntries("z")
+	formattest.WantMatrix(t, "the real entries of z", table, err, "NaN 2")
 	wantText(t, s, map[string]string{"H{1,2}": "x", "names": "abc\ndef", "nothing": "", "tricky": "a\n# name: A\nb"})
 	for path, want := range map[string]string{
 		"z": "z is complex", "place": "not a matrix but text", "a": `no variable is named "a"; the file has "A", "D"`,
@@ -79,6 +81,37 @@ func checkOctaveVariables(t *testing.T, s Struct) {
 	} {
 		_, err := s.Matrix(path)
 		formattest.WantError(t, path, err, want)
+	}
+}
+
+// Each value lies before a marker in a cell, so one that is passed over wrongly puts something else in its place.
+func TestEveryTypeThatOctaveSaves(t *testing.T) {
+	s := parse(t, fixture(t, "octave-types"))
+	if got := strings.Join(s.Names(), " "); got != "numbers others shared" {
+		t.Fatalf("the variables are %s", got)
+	}
+	wantMatrices(t, s, map[string]string{"shared": "5"})
+	wantText(t, s, map[string]string{"others.returns{1}": strings.Repeat("\r\n", 20), "others.latin{1}": "éééééé\né"})
+	for group, count := range map[string]int{"numbers": 36, "others": 29} {
+		kinds, err := lookupAs[Struct](s, group, "a struct")
+		if err != nil || len(kinds) != count {
+			t.Fatalf("%s has %d fields: %v", group, len(kinds), err)
+		}
+		for _, kind := range kinds.Names() {
+			wantMatrices(t, kinds, map[string]string{kind + "{2}": "42"})
+			if plain, err := kinds.Matrix(kind + "{3}"); group == "numbers" && err == nil {
+				wantMatrices(t, kinds, map[string]string{kind + "{1}": formattest.Show(plain)})
+			} else if m, err := kinds.Matrix(kind + "{1}"); group == "numbers" || err == nil {
+				t.Errorf("%s.%s was read as %v", group, kind, m)
+			}
+		}
+	}
+}
+
+func TestOctaveTextAfterAnEditor(t *testing.T) {
+	const saved = "# name: A\n# type: novel\n7\n\n\n# name: X\n# type: scalar\n1\n"
+	for _, file := range []string{saved, "\ufeff" + saved, strings.ReplaceAll(saved, "\n", "\r\n")} {
+		wantMatrices(t, parse(t, []byte(file)), map[string]string{"X": "1"})
 	}
 }
 
@@ -143,6 +176,7 @@ func damagedFiles(t testing.TB) map[string][]byte {
 		"line 4: 81000000 numbers": []byte(octave + "matrix\n# rows: 9000\n# columns: 9000\n1"),
 		`line 5: expected number 2 of 2 but found "x"`: []byte(octave + "matrix\n# rows: 1\n# columns: 2\n1 x\n"),
 		`line 4: expected "# name:"`:                   []byte(octave + "scalar\n1\n2\n"),
+		`"novel" cannot be read or passed over`:        []byte(octave + "novel\n" + octave + "scalar\n1\n"),
 		"range is endless":                             []byte(octave + "range\n1 1e12 1"),
 		"entry (3, 1) is outside":                      []byte(octave + "sparse matrix\n# nnz: 1\n# rows: 2\n# columns: 2\n3 1 1"),
 		"past the limit of 64":                         []byte(strings.Repeat(octave+"cell\n# rows: 1\n# columns: 1\n", 100)),
@@ -184,6 +218,8 @@ func checkValue(t *testing.T, v Value) {
 		for i := range v.Rows * v.Cols {
 			checkValue(t, v.Elements[i])
 		}
+	case Complex:
+		formattest.WantSound(t, v.Entries)
 	case string, Unsupported:
 	default:
 		t.Fatalf("a value is a %T", v)

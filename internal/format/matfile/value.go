@@ -5,6 +5,7 @@ package matfile
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -12,7 +13,7 @@ import (
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
-// Value is a dense.Matrix, *sparse.Matrix, Pages, string, Cell, Struct, StructArray or Unsupported.
+// Value is a dense.Matrix, *sparse.Matrix, Pages, Complex, string, Cell, Struct, StructArray or Unsupported.
 // Numbers of every class are converted to float64 and may be NaN or infinite.
 // The rows of a character matrix are joined by line breaks.
 type Value any
@@ -47,6 +48,24 @@ type Pages struct {
 // Page returns A(:,:,k+1).
 func (p Pages) Page(k int) dense.Matrix {
 	return array.ByColumns(p.Rows, p.Cols, p.Data[k*p.Rows*p.Cols:])
+}
+
+// Complex is a full complex matrix, of which only the real entries are kept. The others are NaN.
+type Complex struct{ Entries dense.Matrix }
+
+// complexArray marks an array that was stored as complex.
+func complexArray(v Value) Value {
+	if m, ok := v.(dense.Matrix); ok {
+		return Complex{m}
+	}
+	return complexValue
+}
+
+func realOrNaN(re, im float64) float64 {
+	if im != 0 {
+		return math.NaN()
+	}
+	return re
 }
 
 // Unsupported stands for a value that cannot be used, so that the rest of the file still can.
@@ -92,6 +111,8 @@ func describe(path string, v Value) string {
 		return "a struct with the fields " + array.List(v.Names())
 	case StructArray:
 		return fmt.Sprintf("a %d × %d struct array (its first element is %s(1))", v.Rows, v.Cols, path)
+	case Complex:
+		return complexValue.What
 	case Unsupported:
 		return v.What
 	}
