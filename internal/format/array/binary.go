@@ -3,6 +3,7 @@ package array
 import (
 	"encoding/binary"
 	"math"
+	"unsafe"
 
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
@@ -43,6 +44,17 @@ func (e Encoding) Decode(data []byte) []float64 {
 		values[i] = e.number(e.bits(data[i*e.Size:]))
 	}
 	return values
+}
+
+// View is Decode without the copy, where data holds this machine's own float64s.
+func (e Encoding) View(data []byte) []float64 {
+	one := []byte{1, 0}
+	native := e.Kind == Float && e.Size == 8 && e.Order.Uint16(one) == binary.NativeEndian.Uint16(one)
+	first := unsafe.Pointer(unsafe.SliceData(data))
+	if !native || len(data) == 0 || uintptr(first)%8 != 0 {
+		return e.Decode(data)
+	}
+	return unsafe.Slice((*float64)(first), len(data)/8)
 }
 
 func (e Encoding) bits(data []byte) uint64 {

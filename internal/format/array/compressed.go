@@ -16,6 +16,13 @@ func Index(v float64, size int) (int, bool) {
 	return 0, false
 }
 
+// Saturate makes each entry of a Boolean matrix 1, or −1 if negative, however often its file listed it.
+func Saturate(m *sparse.Matrix) {
+	for k, v := range m.Value {
+		m.Value[k] = max(-1, min(v, 1))
+	}
+}
+
 // Compressed checks a compressed-row pattern and lists its entries, each with the value at its position.
 // Row i is index[start[i]:start[i+1]]. For compressed columns, swap the sizes and transpose the result.
 func Compressed(rows, cols int, start, index, values []float64) ([]sparse.Entry, error) {

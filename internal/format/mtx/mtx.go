@@ -13,6 +13,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/format/array"
 	"github.com/infostruct/infostruct/internal/format/text"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // Recognise reports whether data begins with the Matrix Market banner.
@@ -60,6 +61,9 @@ func (p *parser) matrix() (mat.Matrix, error) {
 	m, err := read()
 	if err == nil && p.nextData() {
 		return nil, fmt.Errorf("there are more than the %d entries that the header calls for", p.count)
+	}
+	if pattern, ok := m.(*sparse.Matrix); ok && p.pattern {
+		array.Saturate(pattern)
 	}
 	return m, err
 }

@@ -19,6 +19,7 @@ var valid = map[string]string{
 	"coordinate real symmetric\n2 2 1\n1 2 4":                           "0 4; 4 0",
 	"coordinate real skew-symmetric\n2 2 1\n2 1 4":                      "0 -4; 4 0",
 	"coordinate pattern symmetric\n% Z\xfcrich\n2 2 2\n2 1\n2 2\n% end": "0 1; 1 1",
+	"coordinate pattern skew-symmetric\n2 2 2\n2 1\n2 1":                "0 -1; 1 0",
 	"coordinate real general\n1 2 0":                                    "0 0",
 }
 

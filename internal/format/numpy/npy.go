@@ -36,6 +36,7 @@ type npy struct {
 	encoding  array.Encoding // its kind is any of NumPy's letters
 	shape     []int
 	byColumns bool
+	boolean   bool
 	data      []byte
 }
 
@@ -43,6 +44,7 @@ type npy struct {
 func IsArray(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
 
 // ParseArray reads a .npy file of any real type. An array of no dimensions is 1 × 1; of one, a row.
+// The matrix may share its storage with data.
 func ParseArray(data []byte) (dense.Matrix, error) {
 	a, err := parseHeader(data)
 	if err != nil {
@@ -111,7 +113,7 @@ func parseHeader(data []byte) (npy, error) {
 		a.encoding.Size, _ = strconv.Atoi(descr[3]) // objects have no size
 	}
 	if a.encoding.Kind == 'b' {
-		a.encoding.Kind = array.Unsigned
+		a.encoding.Kind, a.boolean = array.Unsigned, true
 	}
 	for field := range strings.FieldsSeq(strings.ReplaceAll(shape[1], ",", " ")) {
 		n, err := strconv.Atoi(strings.TrimSuffix(field, "L")) // Python 2 marks long integers
@@ -171,5 +173,5 @@ func (a npy) numbers() ([]float64, error) {
 	if err := a.checkSize(uint64(len(a.data))); err != nil {
 		return nil, err
 	}
-	return a.encoding.Decode(a.data), nil
+	return a.encoding.View(a.data), nil
 }

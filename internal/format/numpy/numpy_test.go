@@ -69,6 +69,11 @@ func TestSparseArchivesStaySparse(t *testing.T) {
 	formattest.WantError(t, "a part", err, "leave out the name")
 }
 
+func TestRepeatedBooleanEntryIsOne(t *testing.T) {
+	m, err := fixture(t, "boolean").Matrix("")
+	formattest.WantMatrix(t, "boolean", m, err, "0 1")
+}
+
 func TestDamagedSparseArchives(t *testing.T) {
 	for _, c := range []struct {
 		shape, start, index []float64

@@ -92,6 +92,9 @@ func (a *Archive) sparse() (mat.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
+	if parts[0].boolean {
+		array.Saturate(m)
+	}
 	return m, nil
 }
 

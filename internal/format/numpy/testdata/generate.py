@@ -27,3 +27,4 @@ for form in ["csr", "csc", "coo", "dia"]:
 sparse.save_npz("bsr.npz", S.tobsr((2, 3)))
 C = S.tocoo()
 np.savez_compressed("coords.npz", format="coo", shape=C.shape, data=C.data, coords=np.asfortranarray([C.row, C.col]))
+sparse.save_npz("boolean.npz", sparse.coo_matrix(([True, True, False], ([0, 0, 0], [1, 1, 0])), shape=(1, 2)))
