@@ -197,7 +197,6 @@ func TestSyntaxErrors(t *testing.T) {
 		{"a: 1\nb: *c", 2, "unknown anchor"},
 		{"a: 1\n---\nb: 2", 2, "second YAML document"},
 		{"a:\n\tb: 1", 2, "tabs"},
-		{"a:\u00a01\nb: 2", 2, "line 1 has a no-break space"},
 		{"a: [1, 2\nb: 3", 2, "line 1"},
 		{"a: 1\nb: \x01", 2, "control"},
 		{"a: !!python/object:numpy.ndarray [1]", 1, "tag"},

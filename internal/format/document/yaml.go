@@ -17,6 +17,10 @@ func parseYAML(data []byte) (Document, error) {
 		return Document{}, errorAt(0, "YAML is limited to %d MiB and about %d values: use JSON, or keep the matrices in files of their own",
 			MaxYAMLBytes>>20, MaxYAMLValues)
 	}
+	// Text that was copied from a web page or a word processor has these, and they look like any other space.
+	for _, noBreak := range []string{"\u00a0", "\u2007", "\u202f"} {
+		data = bytes.ReplaceAll(data, []byte(noBreak), []byte{' '})
+	}
 	tree, err := composeYAML(data)
 	if err != nil || tree == nil {
 		return Document{}, err
@@ -77,16 +81,13 @@ func yamlError(err error, data []byte) error {
 	return errorAt(int32(line), "invalid YAML: %s%s", reason, invisibleCause(data, line))
 }
 
-// invisibleCause points at white space, on or just before a line, that YAML does not take for it.
+// invisibleCause points at a tab that indents a line.
 func invisibleCause(data []byte, line int) string {
 	number := 0
 	for text := range bytes.Lines(data) {
 		number++
 		if number == line && bytes.HasPrefix(bytes.TrimLeft(text, " "), []byte{'\t'}) {
 			return "; indent with spaces, not tabs"
-		}
-		if (number == line || number == line-1) && bytes.ContainsRune(text, '\u00a0') {
-			return fmt.Sprintf("; line %d has a no-break space (U+00A0): replace it with a plain one", number)
 		}
 	}
 	return ""

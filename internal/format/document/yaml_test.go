@@ -28,6 +28,14 @@ func TestFlowYAMLThatStartsLikeJSON(t *testing.T) {
 	}
 }
 
+func TestNoBreakSpacesAreSpaces(t *testing.T) {
+	for _, text := range []string{"a:\n\u00a0\u00a0b:\u00a0[1,\u202f2]\u00a0\n\u00a0\n", "{\"a\":\u00a0{\"b\": [1,\u00a02]}}"} {
+		if got := fmt.Sprint(generic(t, parse(t, text))); got != "map[a:map[b:[1 2]]]" {
+			t.Errorf("%q: got %s", text, got)
+		}
+	}
+}
+
 func TestMarkdownFence(t *testing.T) {
 	for _, text := range []string{"```yaml\nb: 0\na: 1\n```\n", "```\n{\n\"a\": 1}\n```"} {
 		if a := parse(t, text).Get("a"); a.Text != "1" || a.Line != 3 {
