@@ -20,12 +20,18 @@ func Read(path, name string) (m mat.Matrix, warnings []string, err error) {
 	return new(Cache).Read(path, name)
 }
 
+// ReadGaps is Read for readings, in which NaN stands for a missing one.
+func ReadGaps(path, name string) (m mat.Matrix, warnings []string, err error) {
+	return (&Cache{allowNaN: true}).Read(path, name)
+}
+
 // Cache parses each file once, however many matrices are read from it. The zero value is ready to use,
 // by one goroutine at a time.
 type Cache struct {
 	sources  map[string]source
 	matrices map[request]mat.Matrix
 	warned   map[string]bool
+	allowNaN bool
 }
 
 type request struct{ path, name string }
@@ -51,7 +57,7 @@ func (c *Cache) Read(path, name string) (m mat.Matrix, warnings []string, err er
 	if err != nil {
 		return nil, nil, err
 	}
-	if e, found := firstNotFinite(m); found {
+	if e, found := c.firstNotFinite(m); found {
 		if name != "" {
 			path += ": " + name
 		}
@@ -66,7 +72,7 @@ func (c *Cache) Read(path, name string) (m mat.Matrix, warnings []string, err er
 	return m, warnings, nil
 }
 
-func firstNotFinite(m mat.Matrix) (sparse.Entry, bool) {
+func (c *Cache) firstNotFinite(m mat.Matrix) (sparse.Entry, bool) {
 	rows, _ := m.Dims()
 	for i := range rows {
 		var index []int
@@ -78,7 +84,7 @@ func firstNotFinite(m mat.Matrix) (sparse.Entry, bool) {
 			index, values = m.Row(i)
 		}
 		for j, v := range values {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
+			if math.IsNaN(v) && !c.allowNaN || math.IsInf(v, 0) {
 				if index != nil {
 					j = index[j]
 				}

@@ -35,6 +35,13 @@ func matFile(t testing.TB, name string, value matfile.Value) []byte {
 	return file.Bytes()
 }
 
+func TestGapsMayBeNaNButNotInfinite(t *testing.T) {
+	m, _, err := ReadGaps(write(t, "a.mat", matFile(t, "A", dense.Of(1, 2, []float64{1, math.NaN()}))), "")
+	formattest.WantMatrix(t, "a gap", m, err, "1 NaN")
+	_, _, err = ReadGaps(write(t, "a.mat", matFile(t, "A", dense.Of(1, 2, []float64{math.NaN(), math.Inf(1)}))), "")
+	formattest.WantError(t, "infinity", err, "column 2 is +Inf")
+}
+
 func TestEveryFormatGivesTheSameMatrix(t *testing.T) {
 	for _, requests := range [][]request{
 		{{"data.npz", "X"}, {"v6.mat", "X"}, {"v7.mat", "sys.X"}, {"X.npy", ""}, {"X.csv", ""}},

@@ -21,16 +21,23 @@ import (
 // source returns the matrices of a parsed file by name.
 type source func(name string) (m mat.Matrix, warnings []string, err error)
 
+var tableExtensions = []string{".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls"}
+
+// IsTable reports whether a path has the extension of delimited text or of a workbook.
+func IsTable(path string) bool {
+	return slices.Contains(tableExtensions, strings.ToLower(filepath.Ext(path)))
+}
+
 func open(path string) (source, error) {
 	var parse func(path string, data []byte) (source, error)
-	switch extension := strings.ToLower(filepath.Ext(path)); extension {
-	case ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls":
+	switch extension := strings.ToLower(filepath.Ext(path)); {
+	case IsTable(path):
 		parse = openTable
-	case ".mat":
+	case extension == ".mat":
 		parse = openMATLAB
-	case ".npy", ".npz":
+	case extension == ".npy" || extension == ".npz":
 		parse = openNumPy
-	case ".mtx":
+	case extension == ".mtx":
 		parse = openMatrixMarket
 	default:
 		return nil, fmt.Errorf("%s: the extension %q is not that of a matrix file; "+
