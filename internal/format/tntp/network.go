@@ -13,6 +13,7 @@ type Network struct {
 	Links []Link
 	// FirstThroughNode is the least node that a route may pass. It is 0 if the file does not say.
 	FirstThroughNode           int
+	Zones                      int // as the file says; 0 if it does not
 	TollFactor, DistanceFactor float64
 	Warnings                   []string
 }
@@ -45,6 +46,10 @@ func ParseNetwork(name string, data []byte) (*Network, error) {
 		}
 		if n.Links == nil {
 			columns, width = columnOrder(f.comment), len(fields)
+			width = max(width, len(cells(line, headerWidth(f.comment))))
+		}
+		if len(fields) < width && cells(line, width) != nil {
+			fields = cells(line, width)
 		}
 		switch needed := slices.Max(columns[:neededColumns]) + 1; {
 		case len(fields) < needed:
@@ -67,13 +72,40 @@ func ParseNetwork(name string, data []byte) (*Network, error) {
 		f.warnf("<NUMBER OF LINKS> is %.0f, but the file has %d; all are used", claimed, len(n.Links))
 	}
 	n.FirstThroughNode = int(min(f.metadata["FIRST THRU NODE"], 1<<53))
+	n.Zones = int(min(f.metadata["NUMBER OF ZONES"], 1<<53))
 	n.TollFactor, n.DistanceFactor, n.Warnings = f.metadata["TOLL FACTOR"], f.metadata["DISTANCE FACTOR"], f.warnings
 	return n, nil
 }
 
+// cells splits a row at single tabs, which keeps its empty cells. It returns nil unless that gives so many,
+// since tabs may also just align the columns.
+func cells(line []byte, count int) [][]byte {
+	row, _, _ := bytes.Cut(line, []byte(";"))
+	cells := bytes.Split(bytes.TrimSuffix(bytes.TrimRight(row, " "), []byte("\t")), []byte("\t"))
+	for k, cell := range cells {
+		cells[k] = bytes.TrimSpace(cell)
+	}
+	if len(cells) != count {
+		return nil
+	}
+	return cells
+}
+
+// headerWidth counts the columns of a header that has the standard names. It is 0 for any other comment.
+func headerWidth(header []byte) int {
+	if names := columnNames(header); slices.Contains(names, standardColumns[0]) {
+		return len(names)
+	}
+	return 0
+}
+
+func columnNames(header []byte) []string {
+	return strings.Fields(strings.ToLower(strings.Trim(string(header), "~; \t\n")))
+}
+
 // columnOrder gives the place of each standard column, or -1. A header counts only if it has all the needed names.
 func columnOrder(header []byte) []int {
-	names := strings.Fields(strings.ToLower(strings.Trim(string(header), "~; \t\n")))
+	names := columnNames(header)
 	named, usual := make([]int, len(standardColumns)), make([]int, len(standardColumns))
 	for k, name := range standardColumns {
 		named[k], usual[k] = slices.Index(names, name), k
@@ -87,13 +119,19 @@ func columnOrder(header []byte) []int {
 func (f *file) link(fields [][]byte, columns []int) Link {
 	link := Link{
 		From: f.id(fields[columns[0]], "first node"), To: f.id(fields[columns[1]], "second node"),
-		Capacity: f.amount(fields[columns[2]], "capacity"), Length: f.amount(fields[columns[3]], "length"), FreeTime: math.Inf(1),
-		B: f.amount(fields[columns[5]], "factor B"), Power: f.amount(fields[columns[6]], "power"), Line: f.line,
+		Capacity: f.amount(fields[columns[2]], "capacity"), FreeTime: math.Inf(1), Line: f.line,
 	}
-	if time := fields[columns[4]]; !bytes.EqualFold(time, []byte("inf")) {
-		link.FreeTime = f.amount(time, "free-flow time")
+	amount := func(column int, what string) float64 {
+		if len(fields[columns[column]]) == 0 && link.Capacity == 0 {
+			return 0 // nobody uses the road
+		}
+		return f.amount(fields[columns[column]], what)
 	}
-	if toll := columns[8]; toll >= 0 && toll < len(fields) {
+	link.Length, link.B, link.Power = amount(3, "length"), amount(5, "factor B"), amount(6, "power")
+	if !bytes.EqualFold(fields[columns[4]], []byte("inf")) {
+		link.FreeTime = amount(4, "free-flow time")
+	}
+	if toll := columns[8]; toll >= 0 && toll < len(fields) && len(fields[toll]) > 0 {
 		link.Toll = f.number(fields[toll], "toll")
 	}
 	return link

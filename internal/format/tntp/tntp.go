@@ -99,9 +99,12 @@ func (f *file) tag(line []byte) {
 
 func (f *file) number(field []byte, what string) float64 {
 	x, ok := text.ParseFloat(field)
-	if !ok {
+	switch {
+	case len(field) == 0:
+		f.failf("the %s is missing", what)
+	case !ok:
 		f.failf("the %s is %.40q, which is not a number", what, field)
-	} else if math.Abs(x) > largest {
+	case math.Abs(x) > largest:
 		f.failf("the %s is %v, which is out of range", what, x)
 	}
 	return x

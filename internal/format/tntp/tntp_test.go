@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -74,6 +75,23 @@ func TestBareNetwork(t *testing.T) {
 	}
 }
 
+func TestEmptyCells(t *testing.T) {
+	const header = "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\ttoll\tlink_type\t;\n"
+	const whole = "\t5\t6\t9\t1\t2\t0.15\t4\t50\t0\t1\t;\n"
+	for row, want := range map[string]Link{
+		"\t1\t2\t0\t0\t\t0.15\t4\t50\t7\t1\t;\n":    {From: 1, To: 2, B: 0.15, Power: 4, Toll: 7},
+		"\t1\t2\t9\t1\t2\t0.15\t4\t\t7\t\t;\n":      {From: 1, To: 2, Capacity: 9, Length: 1, FreeTime: 2, B: 0.15, Power: 4, Toll: 7},
+		"\t1\t2\t\t9\t1\t2\t0.15\t4\t50\t7\t1\t;\n": {From: 1, To: 2, Capacity: 9, Length: 1, FreeTime: 2, B: 0.15, Power: 4, Toll: 7},
+	} {
+		for _, source := range []string{whole + row, header + row + whole} {
+			got, err := ParseNetwork("net", []byte(source))
+			if want.Line = 2; err != nil || !slices.Contains(got.Links, want) {
+				t.Errorf("%q: got %+v, %v", source, got, err)
+			}
+		}
+	}
+}
+
 func TestTripDialects(t *testing.T) {
 	want := &Trips{Origins: []Origin{{1, []Trip{{2, 10}, {3, 2.5}}}, {3, []Trip{{2, 5}}}}}
 	for _, source := range tripDialects {
@@ -121,6 +139,7 @@ var faults = map[string]string{
 	`net:8: the free-flow time is "2,5", which is not`:      replace(net, "2.5", "2,5"),
 	"net:8: the capacity is -900, but may not be negative":  replace(net, " 900", " -900"),
 	"net:8: this row has 9 fields, but the one on line 7":   replace(net, "900 3", "900\t\t"),
+	"net:8: the free-flow time is missing":                  replace(net, "1 2146237900 900 3 2.5 0 0 50 0 1 ;", "1\t2\t900\t3\t\t0\t0\t50\t0\t1\t;"),
 	"net:7: the first node is 1.5, which is not":            replace(net, "\n1 ", "\n1.5 "),
 	"net:1: a link needs 7 fields":                          "1 2 3 ;",
 	"net:7: there is more after the semicolon":              replace(net, "1 ;\n", "1 ; "),
