@@ -45,11 +45,16 @@ func (t *Table) checkCountingRow(l *layout) error {
 		return nil
 	}
 	floats, wide := l.floatsBelow(l.from, l.to), len(cells) > 2
-	const fix = "if it is a header, delete it (pandas: header=False); if it is data, write its first number with a decimal mark"
+	fix := "if it is a header, delete it (pandas: header=False); if it is data, write its first number with a decimal mark"
+	isSheet := t.delimiter == 0 // which stores 0.0 as 0, so that nothing marks a float
+	if isSheet {
+		fix = "if it is a header, delete it (pandas: header=False); if it is data, put a row of names above it"
+	}
 	switch {
-	case countsFrom(0, cells) && floats && wide:
+	case countsFrom(0, cells) && floats && wide && !isSheet:
 		return t.errorf(first.Line, "this row counts the columns; %s", fix)
-	case countsFrom(0, cells) && (floats || wide), floats && len(cells) > 1, counts(cells) && wide && len(l.body) == len(cells)+1:
+	case countsFrom(0, cells) && (floats || wide), floats && len(cells) > 1,
+		counts(cells) && wide && len(l.body) == len(cells)+1:
 		t.warnf(first.Line, "this row could number the columns but was read as data; %s", fix)
 	}
 	return nil

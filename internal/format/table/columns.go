@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/array"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
@@ -91,6 +92,7 @@ func (t *Table) isTitle(i int) bool {
 // matches lists the columns that bear a name. An exact match hides the others, as X does x.
 func matches(cells []string, name string) []int {
 	var exact, loose []int
+	name = suggest.Normal(name)
 	key := fold(name)
 	for i, cell := range cells {
 		if cell == name {

@@ -93,8 +93,7 @@ func detectNotation(rows []Row, delimiter byte) notation {
 		}
 	}
 	if commas.count > points.count {
-		// A sheet stores its true numbers with a point, whatever its text cells do.
-		return notation{comma: true, grouped: commas.grouped && points.count == 0 && delimiter != 0}
+		return notation{comma: true, grouped: commas.grouped && points.count == 0}
 	}
 	return notation{unsure: points.count == 0 && delimiter == ';', grouped: points.grouped && commas.count == 0}
 }

@@ -24,6 +24,9 @@ type sheetReader struct {
 	cells []string
 	total int // cells so far
 	bytes int // their text, which shared strings can multiply
+	// typed lists the cells that are text but read as numbers, and typedAt has their lines and columns.
+	typed   []string
+	typedAt map[[2]int]bool
 
 	// The current cell.
 	column      int // counted from 1
@@ -82,8 +85,27 @@ func (r *sheetReader) closeCell() error {
 	if r.bytes += len(value); r.bytes > MaxSheetSize {
 		return errSheetTooLarge
 	}
+	if r.kind != "" && r.kind != "n" && isNumber(value) {
+		r.typed, r.typedAt[[2]int{r.line, r.column}] = append(r.typed, value), true
+	}
 	r.cells = append(append(r.cells, make([]string, r.column-1-len(r.cells))...), value)
 	return nil
+}
+
+// settleNotation takes the decimal mark from the numbers that were typed as text, and writes the true numbers
+// with it. A true number then has one reading, whatever the text cells do.
+func (r *sheetReader) settleNotation() {
+	r.table.notation = detectNotation([]Row{{Cells: r.typed}}, 0)
+	if !r.table.notation.comma {
+		return
+	}
+	for _, row := range r.table.Rows {
+		for j, cell := range row.Cells {
+			if !r.typedAt[[2]int{row.Line, j + 1}] && isNumber(cell) {
+				row.Cells[j] = strings.Replace(cell, ".", ",", 1)
+			}
+		}
+	}
 }
 
 // resolve turns what a cell stores into text. Only a true number comes out as one.

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/text"
 )
 
@@ -77,7 +78,7 @@ func isComment(line string) bool {
 }
 
 func splitComment(number int, line string, delimiter byte) Row {
-	s := splitter{line: strings.TrimLeft(line, "#%/ "), delimiter: delimiter}
+	s := splitter{line: suggest.Normal(strings.TrimLeft(line, "#%/ ")), delimiter: delimiter}
 	if s.splitRow() != nil {
 		return Row{}
 	}
@@ -92,6 +93,7 @@ type splitter struct {
 	number    int    // of the current line
 	delimiter byte
 	cells     []string // of the latest row
+	delimited bool     // a delimiter followed the latest cell
 	total     int
 }
 
@@ -105,9 +107,12 @@ func (s *splitter) nextLine() bool {
 }
 
 func (s *splitter) splitRow() error {
-	s.cells = s.cells[:0]
+	s.cells, s.delimited = s.cells[:0], false
 	for {
 		s.skipBlanks()
+		if s.line == "" && s.delimited && s.delimiter != spaces {
+			s.cells = append(s.cells, "")
+		}
 		if s.line == "" || s.delimiter == spaces && strings.HasPrefix(s.line, "# ") {
 			return nil
 		}
@@ -166,6 +171,7 @@ func (s *splitter) upToDelimiter() string {
 		end++
 	}
 	cell := s.line[:end]
+	s.delimited = end < len(s.line)
 	s.line = s.line[min(end+1, len(s.line)):]
 	return cell
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/archive"
 	"github.com/infostruct/infostruct/internal/format/text"
 )
@@ -33,9 +34,11 @@ type Table struct {
 	guessed   bool // the file does not state its delimiter
 	comment   Row  // the last comment above the rows, where NumPy puts the header
 	notation  notation
+	// blanksAtEnd counts, by line, the empty cells that were written after a row's last value.
+	blanksAtEnd map[int]int
 }
 
-// Row holds trimmed cells. Those of Table.Rows end at the last one that is not empty.
+// Row holds trimmed cells, in the Unicode form of suggest.Normal. Those of Table.Rows end at the last one that is not empty.
 type Row struct {
 	Line  int // counted from 1
 	Cells []string
@@ -114,10 +117,21 @@ func (t *Table) share() *Table {
 	return &shared
 }
 
-// addRow keeps a copy of the cells, unless all are empty.
+// addRow keeps a copy of the cells in their normal form, unless all are empty.
 func (t *Table) addRow(line int, cells []string) {
-	if cells = trimEmpty(cells); len(cells) > 0 {
-		t.Rows = append(t.Rows, Row{line, slices.Clone(cells)})
+	kept := slices.Clone(trimEmpty(cells))
+	if len(kept) == 0 {
+		return
+	}
+	for j, cell := range kept {
+		kept[j] = suggest.Normal(cell)
+	}
+	t.Rows = append(t.Rows, Row{line, kept})
+	if len(kept) < len(cells) {
+		if t.blanksAtEnd == nil {
+			t.blanksAtEnd = map[int]int{}
+		}
+		t.blanksAtEnd[line] = len(cells) - len(kept)
 	}
 }
 

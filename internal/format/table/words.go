@@ -3,11 +3,14 @@ package table
 import (
 	"regexp"
 	"strconv"
+	"strings"
 )
 
 var (
 	// placeholder matches what programs and people write where a number is missing or not finite.
 	placeholder = regexp.MustCompile(`^(?i:[-+]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|<na>|null|none|missing|true|false|#[a-z/0]+[!?]|#n/a|#nv|##+|[-–—?.]+)$`)
+	// gap matches those of them that say that there was no reading.
+	gap = regexp.MustCompile(`^(?i:[-+]?nan|n/?a|n\.a\.|<na>|null|none|missing|#div/0!|#n/a|#nv|[-–—?.]+)$`)
 	// numberLike matches the start of a mistyped number, or of one with a sign, unit or brackets.
 	numberLike    = regexp.MustCompile(`^(?:[-+−–(\[{<>~≈=$€£'"#.,\s\p{Cf}]*\p{Nd}|[-+]?[OolI][.,]\d)`)
 	holdsFraction = regexp.MustCompile(`\d[.,]\d`)
@@ -15,7 +18,9 @@ var (
 	date          = regexp.MustCompile(`^(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?:\d\d)`)
 	// indexName matches the headings of a column that only numbers or names the rows.
 	indexName = regexp.MustCompile(`^(?i:|#|id|index|row|no\.|nr\.?|name|label|unnamed: 0)$`)
-	totalName = regexp.MustCompile(`^(?i:(?:grand )?totals?|sum|summe|gesamt):?$`)
+	// siteHeading matches the headings of a column that says which site each row is about.
+	siteHeading = regexp.MustCompile(`^(?i:(?:site|station|sensor|detector|location)(?:[ _.-]?(?:id|name|code))?)$`)
+	totalName   = regexp.MustCompile(`^(?i:(?:grand )?totals?|sum|summe|gesamt):?$`)
 
 	wholePart      = regexp.MustCompile(`^[-+]?\d+$`)
 	fractionPart   = regexp.MustCompile(`^\d+(?:[eE][-+]?\d+)?$`)
@@ -27,6 +32,8 @@ var (
 func isWord(cell string) bool {
 	return cell != "" && !numberLike.MatchString(cell) && !placeholder.MatchString(cell)
 }
+
+func hasDigit(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
 
 func isLabel(cell string) bool { return isWord(cell) || date.MatchString(cell) }
 

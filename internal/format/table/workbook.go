@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/archive"
 	"github.com/infostruct/infostruct/internal/format/array"
 )
@@ -52,7 +53,8 @@ func openWorkbook(name string, data []byte) (*workbook, error) {
 			b.in1904 = e.attribute("date1904") == "1" || e.attribute("date1904") == "true"
 		case e.opens("sheet") && sheetParts[e.attribute("id")] != "":
 			hidden := strings.HasSuffix(strings.ToLower(e.attribute("state")), "hidden")
-			b.sheets = append(b.sheets, &sheet{name: e.attribute("name"), part: sheetParts[e.attribute("id")], hidden: hidden})
+			name := suggest.Normal(e.attribute("name"))
+			b.sheets = append(b.sheets, &sheet{name: name, part: sheetParts[e.attribute("id")], hidden: hidden})
 		}
 		return nil
 	})
@@ -108,7 +110,7 @@ func (b *workbook) table(name string) (*Table, error) {
 		return b.onlyTable()
 	}
 	for _, s := range b.sheets {
-		if strings.EqualFold(s.name, name) {
+		if strings.EqualFold(s.name, suggest.Normal(name)) {
 			return b.load(s)
 		}
 	}
@@ -146,11 +148,11 @@ func (b *workbook) onlyTable() (*Table, error) {
 
 func (b *workbook) load(s *sheet) (*Table, error) {
 	if s.table == nil {
-		r := sheetReader{book: b, table: &Table{Name: b.name + "[" + s.name + "]"}}
+		r := sheetReader{book: b, table: &Table{Name: b.name + "[" + s.name + "]"}, typedAt: map[[2]int]bool{}}
 		if err := b.walk(s.part, r.visit); err != nil {
 			return nil, r.table.errorf(max(r.line, 1), "%w", err)
 		}
-		r.table.notation = detectNotation(r.table.Rows, 0)
+		r.settleNotation()
 		s.table = r.table
 	}
 	return s.table.share(), nil

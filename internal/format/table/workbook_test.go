@@ -131,3 +131,46 @@ func FuzzWorkbook(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, rows, shared, styles string) { checkTable(t, workbookOf(t, rows, shared, styles)) })
 }
+
+func TestNumberCellsAreNeverAmbiguous(t *testing.T) {
+	const text = `<c t="inlineStr"><is><t>2,5</t></is></c>`
+	for rows, want := range map[string]string{
+		`<row><c><v>1.234</v></c>` + text + `</row>`:                                 "1.234 2.5",
+		`<row><c><v>1.5</v></c><c><v>-1.25E-2</v></c>` + text + `</row>`:             "1.5 -0.0125 2.5",
+		`<row><c><v>1.234</v></c><c t="inlineStr"><is><t>1.000,5</t></is></c></row>`: "1.234 1000.5",
+	} {
+		m, _, err := matrixOf(workbookOf(t, rows, sharedStrings, styles))
+		formattest.WantMatrix(t, rows, m, err, want)
+	}
+	_, _, err := matrixOf(workbookOf(t, `<row><c t="inlineStr"><is><t>1.234</t></is></c>`+text+`</row>`, sharedStrings, styles))
+	formattest.WantError(t, "text", err, `"1.234" could be 1234 or 1.234`)
+}
+
+func TestCountingRowInAWorkbook(t *testing.T) {
+	const rows = `<row><c><v>0</v></c><c><v>1</v></c><c><v>2</v></c></row>` +
+		`<row><c><v>1.5</v></c><c><v>0.5</v></c><c><v>2.5</v></c></row>`
+	names := `<row>` + strings.Repeat(`<c t="inlineStr"><is><t>x</t></is></c>`, 3) + `</row>`
+	for sheet, wanted := range map[string]bool{rows: true, names + rows: false} {
+		m, warnings, err := matrixOf(workbookOf(t, sheet, sharedStrings, styles))
+		formattest.WantMatrix(t, sheet, m, err, "0 1 2; 1.5 0.5 2.5")
+		if strings.Contains(warnings, "put a row of names above it") != wanted {
+			t.Errorf("%s: warned %q", sheet, warnings)
+		}
+	}
+}
+
+func TestHeadingsMatchInEitherUnicodeForm(t *testing.T) {
+	const composed, decomposed = "Qu\u00e9bec", "Que\u0301bec"
+	book := excelize.NewFile()
+	if err := addSheet(book, decomposed, []any{decomposed, "QU\u00c9BEC"}, []any{1, 2}); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{composed, decomposed} {
+		sheet, err := tableOf(save(t, book), name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		m, err := sheet.Column(name)
+		formattest.WantMatrix(t, name, m, err, "1")
+	}
+}
