@@ -14,6 +14,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -79,6 +80,10 @@ func connect(ctx context.Context, o Options, version string, wait time.Duration)
 		}
 		return nil, fmt.Errorf("cannot reach the NATS server at %s: %s", l.server, err.Error())
 	}
+	if err := l.checkServer(); err != nil {
+		l.close()
+		return nil, err
+	}
 	if l.js, err = jetstream.New(l.conn, jetstream.WithDefaultTimeout(requestTime), jetstream.WithPublishAsyncTimeout(2*requestTime)); err == nil {
 		_, err = l.js.AccountInfo(ctx)
 	}
@@ -87,6 +92,20 @@ func connect(ctx context.Context, o Options, version string, wait time.Duration)
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cannot use JetStream at %s (was nats-server started with -js?): %s", l.server, err.Error()))
 	}
 	return l, nil
+}
+
+// leastServer is the first version of nats-server on which purging one run's tasks does not move the workers'
+// consumer past those of other runs (nats-io/nats-server, pull request 5075). Resuming needs 2.10's stream metadata.
+var leastServer = []int{2, 10, 11}
+
+func (l *link) checkServer() error {
+	stated, version := l.conn.ConnectedServerVersion(), make([]int, 3)
+	_, err := fmt.Sscanf(stated, "%d.%d.%d", &version[0], &version[1], &version[2])
+	if err != nil || slices.Compare(version, leastServer) >= 0 {
+		return nil //nolint:nilerr // a version that is not numbered so cannot be judged
+	}
+	return fmt.Errorf("the NATS server at %s is of version %s, on which runs can hang; use %d.%d.%d or later",
+		l.server, clip(stated), leastServer[0], leastServer[1], leastServer[2])
 }
 
 func (o Options) check() error {
@@ -158,7 +177,10 @@ func (l *link) retry(ctx context.Context, what string, exchange func() error) er
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if refused, ok := errors.AsType[jetstream.JetStreamError](err); ok && isFinal(refused) {
+		if isFull(err) {
+			return fmt.Errorf("cannot %s, because the NATS server's store is full: %w", what, err)
+		}
+		if isFinal(err) {
 			return fmt.Errorf("cannot %s: %w", what, err)
 		}
 		if failing.IsZero() {
@@ -171,11 +193,33 @@ func (l *link) retry(ctx context.Context, what string, exchange func() error) er
 }
 
 // isFinal tells the server's refusals from the signs that it is not ready.
-func isFinal(err jetstream.JetStreamError) bool {
-	if api := err.APIError(); api != nil {
-		return api.Code != 503
+func isFinal(err error) bool {
+	if refused, ok := errors.AsType[jetstream.JetStreamError](err); ok && refused.APIError() != nil {
+		return refused.APIError().Code != 503 || isFull(err)
 	}
 	return errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch)
+}
+
+// The server's codes for a want of room, from its errors.json.
+const (
+	codeAccountFull jetstream.ErrorCode = 10002
+	codeServerFull  jetstream.ErrorCode = 10023
+	codeNoStorage   jetstream.ErrorCode = 10047
+	codeStoreFailed jetstream.ErrorCode = 10077
+)
+
+func isFull(err error) bool {
+	api, ok := errors.AsType[*jetstream.APIError](err)
+	if !ok {
+		return false
+	}
+	switch api.ErrorCode {
+	case codeAccountFull, codeServerFull, codeNoStorage:
+		return true
+	case codeStoreFailed: // a server that is stopping gives this code too, and only its words differ
+		return strings.Contains(api.Description, "maximum") || strings.Contains(api.Description, "no space")
+	}
+	return false
 }
 
 func (l *link) gaveUp(what string, err error) error {

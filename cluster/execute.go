@@ -108,6 +108,9 @@ func (b *batch) run(ctx context.Context) error {
 			err = ctx.Err()
 		case message := <-b.results.arrivals:
 			err = b.receive(ctx, message)
+		case cause := <-b.refused:
+			b.abandon(ctx)
+			err = fmt.Errorf("a worker %s", cause)
 		case <-quiet.C:
 			err = b.investigate(ctx)
 		}

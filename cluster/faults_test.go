@@ -1,12 +1,18 @@
 package cluster_test
 
 import (
+	"context"
 	"encoding/json"
+	"fmt"
+	"io"
+	"net"
 	"os"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/infostruct/infostruct"
@@ -224,4 +230,53 @@ func TestServerThatStaysAway(t *testing.T) {
 	worker.await("ready")
 	s.down()
 	worker.finish(1, "did not come back")
+}
+
+func TestFullStoreEndsTheRunWithItsCause(t *testing.T) {
+	t.Parallel()
+	const room = 1 << 20
+	s := newSite(t, func(o *server.Options) { o.JetStreamMaxStore = room })
+	coordinator, worker, id := s.midway(study)
+	js := s.client()
+	_, err := js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "ballast"})
+	must(t, err)
+	for size := room / 2; size > 0; size /= 2 {
+		for err = nil; err == nil; {
+			_, err = js.Publish(t.Context(), "ballast", make([]byte, size))
+		}
+	}
+	worker.release()
+	coordinator.finish(1, "a worker cannot store a result", "store is full", "can be resumed")
+	worker.await("store is full")
+
+	must(t, js.DeleteStream(t.Context(), "ballast"))
+	study.wantLocalResult(s.coordinator(study, "--resume", id))
+	s.wantClean()
+}
+
+// greeter is a server that only states its version.
+func greeter(t *testing.T, version string) (url string) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	t.Cleanup(func() { _ = listener.Close() })
+	go func() {
+		if conn, err := listener.Accept(); err == nil {
+			_, _ = fmt.Fprintf(conn, "INFO {\"version\":%q,\"max_payload\":4096}\r\nPONG\r\n", version)
+			_, _ = io.Copy(io.Discard, conn)
+			_ = conn.Close()
+		}
+	}()
+	return "nats://" + listener.Addr().String()
+}
+
+func TestOldServerIsRefused(t *testing.T) {
+	t.Parallel()
+	for version, tooOld := range map[string]bool{"2.9.25": true, "2.10.10": true, "2.10.11": false, "2.11.0-RC.1": false} {
+		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond) // the greeter answers no request
+		_, err := cluster.Start(ctx, cluster.Options{URL: greeter(t, version)})
+		cancel()
+		if err == nil || strings.Contains(err.Error(), "use 2.10.11 or later") != tooOld {
+			t.Errorf("version %s gave %v", version, err)
+		}
+	}
 }

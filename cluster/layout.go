@@ -48,6 +48,9 @@ func resultStream(run string) string  { return "INFOSTRUCT_RESULTS_" + run }
 func resultSubject(run string) string { return "infostruct.results." + run }
 func bucket(run string) string        { return "infostruct_" + run }
 
+// refusalSubject carries the word that the server refused a result. It is not stored, so it passes a full store.
+func refusalSubject(run string) string { return "infostruct.refused." + run }
+
 func (l *link) taskSubject(run string) string {
 	return "infostruct.tasks." + digest([]byte(l.version))[:12] + "." + run
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/infostruct/infostruct"
@@ -21,6 +22,7 @@ type Run struct {
 	id      string
 	resumed bool
 	census  *census
+	refused chan string // why a worker could not store a result
 
 	begun    bool
 	owned    bool // the run's data are this coordinator's to remove
@@ -64,6 +66,9 @@ func open(ctx context.Context, options Options, id string, resumed bool) (*Run, 
 		_, err = r.stored(ctx)
 	}
 	if err == nil {
+		err = r.hearRefusals()
+	}
+	if err == nil {
 		r.census, err = newCensus(l)
 	}
 	if err == nil {
@@ -74,6 +79,17 @@ func open(ctx context.Context, options Options, id string, resumed bool) (*Run, 
 		return nil, err
 	}
 	return r, nil
+}
+
+func (r *Run) hearRefusals() error {
+	r.refused = make(chan string, 1)
+	_, err := r.link.conn.Subscribe(refusalSubject(r.id), func(word *nats.Msg) {
+		select {
+		case r.refused <- clip(string(word.Data)):
+		default: // one cause is enough
+		}
+	})
+	return err
 }
 
 // ID is the name by which the run can be resumed.
@@ -202,7 +218,7 @@ func (r *Run) keepSaving(ctx context.Context) {
 }
 
 // Close removes the run from the server, and disconnects. A run that ended for want of
-// workers or of the server stays there, to be resumed.
+// workers, of the server or of room on it stays there, to be resumed.
 func (r *Run) Close() (err error) {
 	r.closeOnce.Do(func() {
 		defer r.link.close()

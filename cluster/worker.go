@@ -136,10 +136,18 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 	}
 	w.reporting.Go(func() {
 		defer done()
-		if err := w.send(ctx, run, answer); err == nil {
+		err := w.send(ctx, run, answer)
+		if err == nil {
 			_ = message.Ack()
-		} else if ctx.Err() == nil {
+			return
+		}
+		if ctx.Err() == nil {
 			w.logf("run %s: %v", run, err)
+		}
+		if isFinal(err) {
+			// Should this word be lost, the coordinator misses the task and sends it again.
+			_ = w.conn.Publish(refusalSubject(run), []byte(clip(err.Error())))
+			_ = message.Term()
 		}
 	})
 }
