@@ -125,18 +125,27 @@ func (n *Network) readAreas(file string, ignored map[int]bool) error {
 			return Errorf("area_file", "%s:%d: %.40q cannot name an area: it marks a missing value or holds a control character",
 				t.Name, row.Line, row.Cells[0])
 		}
-		ids[node] = suggest.Normal(areaID(t, row.Cells[0]))
+		ids[node] = areaID(t, row.Cells[0])
 	}
 	n.joinNeighbours(ids)
-	n.label(ids)
+	n.NameAreas(t.Name, ids)
+	return nil
+}
+
+// NameAreas sets the areas from an id for each node, as a user wrote them in the source, and warns of likely slips.
+func (n *Network) NameAreas(source string, ids []string) {
+	normal := make([]string, len(ids))
+	for node, id := range ids {
+		normal[node] = suggest.Normal(id)
+	}
+	n.label(normal)
 	_, firstIsNumber := text.ParseFloat([]byte(n.areas[0]))
 	last := n.areas[len(n.areas)-1]
 	if _, lastIsNumber := text.ParseFloat([]byte(last)); firstIsNumber && !lastIsNumber {
-		n.Warnf("%s: some areas are numbers and some are names, such as %q; each is taken as an area", t.Name, last)
+		n.Warnf("%s: some areas are numbers and some are names, such as %q; each is taken as an area", source, last)
 	}
-	n.warnOfNearMisses(t.Name)
-	n.Assumef("The %d areas come from %s.", len(n.areas), t.Name)
-	return nil
+	n.warnOfNearMisses(source)
+	n.Assumef("The %d areas come from %s.", len(n.areas), source)
 }
 
 // joinNeighbours gives each node without an area that of a neighbour, or else the first area listed.

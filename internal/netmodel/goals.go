@@ -73,7 +73,7 @@ type Target struct {
 
 	// The cost is Σ w_k (u_k − t_k)², with no ½. A model that wants the mean gives 1/sites.
 	Weight  float64   // w, if it is the same for all
-	Weights []float64 // w for each element, in place of Weight; above zero
+	Weights []float64 // w for each element, in place of Weight; zero leaves the element out
 
 	// The measure is Scale × the root of the (weighted) mean, over the sites, of the squared error.
 	Name, Unit string  // there is no measure if Name is empty
@@ -99,8 +99,17 @@ func (n *Network) EstimateTarget(t Target) Objective {
 	if len(factors) > 0 {
 		size, _ = factors[0].Dims()
 	}
-	order, decisions := n.byArea(size, t.Node)
-	weights := make([]float64, size) // the diagonal of P
+	var weighted []int
+	for k := range size {
+		if t.weight(k) > 0 {
+			weighted = append(weighted, k)
+		}
+	}
+	order, decisions := n.byArea(len(weighted), func(i int) int { return t.Node(weighted[i]) })
+	for d, i := range order {
+		order[d] = weighted[i]
+	}
+	weights := make([]float64, len(order)) // the diagonal of P
 	pick := sparse.Identity(size, -1).PickRows(order)
 	for d, k := range order {
 		weights[d] = 2 * t.weight(k)

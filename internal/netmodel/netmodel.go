@@ -16,6 +16,7 @@ import (
 type Network struct {
 	network.Model
 	Noun, Nouns string // what a node is called
+	BareNames   bool   // a node is named by its id alone, without the noun
 	// Minor marks the nodes, such as tanks, that a table of areas may leave out. They then join a neighbour.
 	Minor map[int]bool
 

@@ -19,12 +19,19 @@ func (n *Network) AddNode(id string) {
 	if err != nil {
 		number = len(n.Map.Nodes) + 1
 	}
-	n.Map.Nodes = append(n.Map.Nodes, network.Node{ID: number, Name: n.Noun + " " + id})
+	n.Map.Nodes = append(n.Map.Nodes, network.Node{ID: number, Name: n.namePrefix() + id})
+}
+
+func (n *Network) namePrefix() string {
+	if n.BareNames {
+		return ""
+	}
+	return n.Noun + " "
 }
 
 // NodeID is a node's id as text: its name without the noun.
 func (n *Network) NodeID(node int) string {
-	return strings.TrimPrefix(n.Map.Nodes[node].Name, n.Noun+" ")
+	return strings.TrimPrefix(n.Map.Nodes[node].Name, n.namePrefix())
 }
 
 // NodeIndex finds nodes by their ids as text.
