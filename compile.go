@@ -1,8 +1,8 @@
 package infostruct
 
 import (
-	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
@@ -28,6 +28,8 @@ type compiled struct {
 	groups []search.Group
 	rules  []search.Rule
 
+	warnings []string // for every result
+
 	loadings []Matrix // each signal's H
 	noise    []sparse.Entry
 	shared   int // the signals before this one may be known or shared; the rest are candidates'
@@ -41,10 +43,14 @@ func compile(p *Problem, threads int) (*compiled, error) {
 		Model: &model.Model{Moments: &model.Moments{}, Tuning: model.DefaultTuning()}, problem: p, threads: parallel.Threads(threads),
 		agentNames: names{kind: "agent"}, signalNames: names{kind: "signal"}, teamNames: names{kind: "team"}, candidateNames: names{kind: "candidate"},
 	}
-	c.Threads = c.threads
-	for _, step := range []func() error{
-		c.readState, c.nameTeams, c.readSignals, c.readAgents, c.readCosts, c.readCandidates, c.readNoise, c.stackLoadings, c.readGroups, c.readRules,
-	} {
+	c.Threads, c.warnings = c.threads, slices.Clone(p.Caveats)
+	steps := []func() error{
+		c.readState, c.nameTeams, c.readSignals, c.readAgents, c.readCosts, c.readCandidates, c.readNoise, c.stackLoadings,
+	}
+	if p.Evaluator != nil {
+		steps = []func() error{c.nameSoleTeam, c.readCandidates}
+	}
+	for _, step := range append(steps, c.readMeasure, c.readLimits) {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -85,43 +91,3 @@ func (at place) errorf(format string, args ...any) error {
 }
 
 func section(key string) place { return place{list: key, index: -1} }
-
-func (c *compiled) readGroups() error {
-	groupNames := names{kind: "group"}
-	for g, group := range c.problem.Groups {
-		at := place{list: "groups", index: g, kind: "group", name: group.Name}
-		if group.Name == "" {
-			group.Name = fmt.Sprintf("#%d", g+1)
-		} else if err := groupNames.add(at); err != nil {
-			return err
-		}
-		members, err := c.candidateNames.findAll(at.dot("candidates"), group.Candidates)
-		if err != nil {
-			return err
-		}
-		limit := search.Group{Name: group.Name, Members: members, Min: group.Min, Max: max(len(members), group.Min)}
-		if group.Max != nil {
-			limit.Max = *group.Max
-		}
-		if limit.Min < 0 || limit.Max < limit.Min {
-			return at.errorf("has min %d and max %d; it needs 0 ≤ min ≤ max", limit.Min, limit.Max)
-		}
-		c.groups = append(c.groups, limit)
-	}
-	return nil
-}
-
-func (c *compiled) readRules() (err error) {
-	for r, rule := range c.problem.Rules {
-		at := place{list: "rules", index: r, kind: "rule", name: rule.Name}
-		limit := search.Rule{Name: cmp.Or(rule.Name, fmt.Sprintf("#%d", r+1))}
-		if limit.When, err = c.candidateNames.findAll(at.dot("when"), rule.When); err != nil {
-			return err
-		}
-		if limit.Needs, err = c.candidateNames.findAll(at.dot("needs"), rule.Needs); err != nil {
-			return err
-		}
-		c.rules = append(c.rules, limit)
-	}
-	return nil
-}

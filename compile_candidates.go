@@ -38,12 +38,19 @@ func (c *compiled) readCandidate(e int, successors map[int]int) (err error) {
 	if err := c.candidateNames.add(at); err != nil {
 		return err
 	}
-	*candidate = model.Candidate{Name: given.Name, Price: 1, Noise: given.Noise, Sensor: !missing(given.H) || !missing(given.R)}
+	*candidate = model.Candidate{Name: given.Name, Price: 1, Noise: given.Noise, Relay: given.Relay != "", Sensor: !missing(given.H) || !missing(given.R)}
 	if given.Price != nil {
 		candidate.Price = *given.Price
 	}
 	if candidate.Team, err = c.teamNames.findOrFirst(at.dot("by"), given.By); err != nil {
 		return err
+	}
+	if !(candidate.Price >= 0) || math.IsInf(candidate.Price, 1) {
+		return at.dot("price").errorf("is %v; it must be a finite number, zero or more", candidate.Price)
+	}
+	if c.problem.Evaluator != nil {
+		candidate.Sensor = len(given.Share)+len(given.Routes) == 0
+		return nil
 	}
 	if err := checkKind(at, given, candidate); err != nil {
 		return err
@@ -54,6 +61,9 @@ func (c *compiled) readCandidate(e int, successors map[int]int) (err error) {
 			return err
 		}
 		return c.deliver(at, candidate, given.To, []int{signal}, successors)
+	}
+	if candidate.Relay {
+		return c.readRelay(at, given, candidate, successors)
 	}
 	routes := given.Routes
 	if len(given.Share) > 0 {
@@ -74,22 +84,31 @@ func (c *compiled) readCandidate(e int, successors map[int]int) (err error) {
 	return nil
 }
 
+func (c *compiled) readRelay(at place, given *Candidate, candidate *model.Candidate, successors map[int]int) (err error) {
+	candidate.Sender, err = c.agentNames.find(at.dot("relay"), given.Relay)
+	if err != nil {
+		return err
+	}
+	if slices.Contains(given.To, given.Relay) {
+		return at.dot("to").errorf("names %q, which is the relay's own sender", given.Relay)
+	}
+	return c.deliver(at, candidate, given.To, c.Agents[candidate.Sender].Holds, successors)
+}
+
 // checkKind makes sure that a candidate is of one kind, and has no field that its kind would ignore.
 func checkKind(at place, given *Candidate, candidate *model.Candidate) error {
 	kinds := 0
 	link, cut, jam := len(given.Share)+len(given.Routes) > 0, len(given.Cut) > 0, len(given.Jam) > 0
-	for _, is := range []bool{candidate.Sensor, link, cut, jam} {
+	for _, is := range []bool{candidate.Sensor, link, candidate.Relay, cut, jam} {
 		if is {
 			kinds++
 		}
 	}
 	switch {
-	case !(candidate.Price >= 0) || math.IsInf(candidate.Price, 1):
-		return at.dot("price").errorf("is %v; it must be a finite number, zero or more", candidate.Price)
 	case !(given.Noise >= 0) || math.IsInf(given.Noise, 1):
 		return at.dot("noise").errorf("is %v; a variance must be a finite number, zero or more", given.Noise)
 	case kinds != 1:
-		return at.errorf("must have exactly one of H (a sensor), share (a link), cut and jam")
+		return at.errorf("must have exactly one of H (a sensor), share (a link), relay, cut and jam")
 	case len(given.Routes) > 0 && len(given.To)+len(given.Share) > 0:
 		return at.dot("routes").errorf("stand in for to and share; give one or the other")
 	case (cut || jam) && len(given.To) > 0:
@@ -119,11 +138,8 @@ func (c *compiled) deliver(at place, candidate *model.Candidate, to []string, si
 			if k < 0 {
 				k, candidate.Deliveries = len(candidate.Deliveries), append(candidate.Deliveries, model.Delivery{Agent: agent})
 			}
-			for _, signal := range signals {
-				if d := &candidate.Deliveries[k]; !slices.Contains(d.Signals, signal) {
-					d.Signals = append(d.Signals, signal)
-				}
-			}
+			d := &candidate.Deliveries[k]
+			d.Signals = withoutRepeats(append(d.Signals, signals...))
 		}
 	}
 	return nil
@@ -148,8 +164,8 @@ func (c *compiled) targets(at place, list []string) (targets model.Targets, err 
 		if slices.Contains(list[:k], name) {
 			return targets, at.errorf("names %q twice", name)
 		}
-		signal, isSignal := c.signalNames.index[name]
-		link, isCandidate := c.candidateNames.index[name]
+		signal, isSignal := c.signalNames.lookUp(name)
+		link, isCandidate := c.candidateNames.lookUp(name)
 		switch {
 		case isSignal:
 			targets.Signals = append(targets.Signals, signal)
@@ -160,4 +176,17 @@ func (c *compiled) targets(at place, list []string) (targets model.Targets, err 
 		}
 	}
 	return targets, nil
+}
+
+// withoutRepeats keeps the first of each value.
+func withoutRepeats(values []int) []int {
+	if len(values) < 2 {
+		return values
+	}
+	seen := make(map[int]bool, len(values))
+	return slices.DeleteFunc(values, func(v int) bool {
+		repeated := seen[v]
+		seen[v] = true
+		return repeated
+	})
 }

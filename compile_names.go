@@ -18,14 +18,20 @@ func (n *names) add(at place) error {
 	if strings.TrimSpace(at.name) == "" {
 		return at.errorf("needs a name")
 	}
-	if _, taken := n.index[at.name]; taken {
+	if _, taken := n.lookUp(at.name); taken {
 		return at.dot("name").errorf("is repeated: another %s has it", n.kind)
 	}
 	if n.index == nil {
 		n.index = map[string]int{}
 	}
-	n.index[at.name], n.list = len(n.list), append(n.list, at.name)
+	n.index[suggest.Normal(at.name)], n.list = len(n.list), append(n.list, at.name)
 	return nil
+}
+
+// lookUp matches a name in any Unicode form.
+func (n *names) lookUp(name string) (int, bool) {
+	i, known := n.index[suggest.Normal(name)]
+	return i, known
 }
 
 func (n *names) unknown(name string) string {
@@ -37,7 +43,7 @@ func (n *names) unknown(name string) string {
 }
 
 func (n *names) find(at place, name string) (int, error) {
-	i, known := n.index[name]
+	i, known := n.lookUp(name)
 	if !known {
 		return 0, at.errorf("names %s", n.unknown(name))
 	}

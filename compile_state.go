@@ -98,7 +98,7 @@ func (c *compiled) invertPrecision(precision Matrix) error {
 	}
 	if s, ok := precision.(*sparse.Matrix); ok {
 		c.Precision = s
-		c.X, err = linop.NewInverse(s)
+		c.X, err = linop.NewDefiniteInverse(s)
 		return err
 	}
 	l, root := precision.(dense.Matrix).Clone(), dense.Identity(c.Size)

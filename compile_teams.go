@@ -30,6 +30,12 @@ func (c *compiled) nameTeams() error {
 	return nil
 }
 
+// nameSoleTeam serves a problem with an Evaluator.
+func (c *compiled) nameSoleTeam() error {
+	c.Teams = []model.Team{{Name: soleTeamName, Sign: 1}}
+	return c.teamNames.add(place{list: "teams", kind: "team", name: soleTeamName})
+}
+
 func (c *compiled) readCosts() error {
 	teams := c.problem.teams()
 	c.Teams = make([]model.Team, len(teams))

@@ -11,6 +11,8 @@ import (
 	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/search"
 	"github.com/infostruct/infostruct/internal/search/contest"
+	"github.com/infostruct/infostruct/internal/solver/engine"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // ContestSettings steer Contest.
@@ -133,7 +135,8 @@ func Contest(ctx context.Context, p *Problem, settings ContestSettings) (*Contes
 
 // referee turns a problem into a game between sides 0 and 1.
 type referee struct {
-	*engine
+	*compiled
+	engine   *engine.Engine
 	settings ContestSettings
 	sides    [2]int // the teams
 	game     contest.Game
@@ -144,14 +147,14 @@ func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*ref
 	if err != nil {
 		return nil, err
 	}
-	r := &referee{settings: settings}
+	r := &referee{compiled: c, settings: settings}
 	if r.sides, err = c.contestants(settings); err != nil {
 		return nil, err
 	}
 	for side, team := range r.sides {
 		theirs := func(names []string) []string {
 			return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-				e, known := c.candidateNames.index[name]
+				e, known := c.candidateNames.lookUp(name)
 				return known && c.Candidates[e].Team == r.sides[1-side]
 			})
 		}
@@ -163,11 +166,11 @@ func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*ref
 		return nil, err
 	}
 	first, second := c.Teams[r.sides[0]], c.Teams[r.sides[1]]
-	effects := [2]teamCost{{effects: c.Effects(r.sides[0])}, {effects: c.Effects(r.sides[1])}}
+	effects := [2][]model.Effect{c.Effects(r.sides[0]), c.Effects(r.sides[1])}
 	r.game = contest.Game{
 		Spaces: r.game.Spaces, ZeroSum: first.Cost == second.Cost && first.Sign != second.Sign,
-		Cost: r.cost, Evaluate: r.evaluate, Idle: c.Idle, Effort: r.Effort, Resolution: r.Resolution(), Threads: c.threads,
-		Direction: func(side, candidate int) int { return effects[side].Direction(candidate) },
+		Cost: r.cost, Evaluate: r.evaluate, Idle: c.Idle, Effort: r.engine.Effort, Resolution: r.engine.Resolution(), Threads: c.threads,
+		Direction: func(side, candidate int) int { return int(effects[side][candidate]) },
 	}
 	if r.game.Baseline, err = r.cost(ctx, nil); err != nil {
 		return nil, public(err)
@@ -218,7 +221,7 @@ func (r *referee) pair(costs []float64) contest.Costs {
 }
 
 func (r *referee) cost(ctx context.Context, set []int) (contest.Costs, error) {
-	costs, err := r.costsOrNone(ctx, set)
+	costs, err := r.engine.Costs(ctx, set)
 	return r.pair(costs), err
 }
 

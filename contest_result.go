@@ -51,9 +51,12 @@ func (r *referee) equilibrium(ctx context.Context, found contest.Equilibrium) (E
 		e.Play[r.Teams[r.sides[side]].Name] = plays
 	}
 	expected := make([]float64, len(r.Teams))
+	for t := range expected {
+		expected[t] = r.engine.Origin(t)
+	}
 	for i, first := range found.Play[0].Sets {
 		for j, second := range found.Play[1].Sets {
-			costs, err := r.Costs(ctx, slices.Concat(first, second))
+			costs, err := r.engine.Costs(ctx, slices.Concat(first, second))
 			if err != nil {
 				return e, err
 			}
@@ -88,7 +91,7 @@ func (r *referee) table(outcome *contest.Outcome) *Table {
 		for _, row := range model.Select(outcome.Table, kept[0]) {
 			var line []*float64
 			for _, cell := range model.Select(row, kept[1]) {
-				line = append(line, finite(cell[side]))
+				line = append(line, finite(cell[side]+r.engine.Origin(team)))
 			}
 			t.Costs[r.Teams[team].Name] = append(t.Costs[r.Teams[team].Name], line)
 		}
@@ -116,12 +119,12 @@ func (r *referee) commitment(ctx context.Context, found contest.Commitment, lead
 	for side, team := range r.sides {
 		c.Selected[r.Teams[team].Name] = r.candidateNames.of(found.Sets[side])
 	}
-	outcome, err := r.Solve(ctx, slices.Concat(found.Sets[0], found.Sets[1]))
+	outcome, err := r.engine.Solve(ctx, slices.Concat(found.Sets[0], found.Sets[1]))
 	if err != nil {
 		return c, err
 	}
 	unopposed, err := r.cost(ctx, found.Sets[leader])
-	c.Costs, c.Unopposed = r.byTeam(outcome.Costs), finite(unopposed[leader])
+	c.Costs, c.Unopposed = r.byTeam(outcome.Costs), finite(unopposed[leader]+r.engine.Origin(r.sides[leader]))
 	return c, err
 }
 

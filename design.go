@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/solver/team"
+	"github.com/infostruct/infostruct/internal/solver/engine"
 )
 
 // Method is a way to search for a design (docs/design.md).
@@ -142,7 +142,8 @@ func (d *designer) withSkipped(results []*Result) ([]*Result, error) {
 
 // designer is one team's search under one or more limits.
 type designer struct {
-	*engine
+	*compiled
+	engine   *engine.Engine
 	settings Settings
 	team     int
 	f        search.Function
@@ -167,7 +168,7 @@ func newDesigner(ctx context.Context, p *Problem, settings Settings, limits []Li
 	if err != nil {
 		return nil, err
 	}
-	d := &designer{settings: settings, everything: math.Inf(-1), perfect: math.Inf(-1)}
+	d := &designer{compiled: c, settings: settings, everything: math.Inf(-1), perfect: math.Inf(-1)}
 	if d.team, err = c.teamNames.findOrFirst(setting("team"), settings.Team); err != nil {
 		return nil, err
 	}
@@ -185,7 +186,7 @@ func newDesigner(ctx context.Context, p *Problem, settings Settings, limits []Li
 	if d.engine, err = c.start(ctx); err != nil {
 		return nil, err
 	}
-	d.f = d.function(d.team)
+	d.f = d.engine.Function(d.team)
 	return d, nil
 }
 
@@ -211,7 +212,7 @@ func (d *designer) options(space *search.Space) search.Options {
 	}
 	if s.Progress != nil {
 		options.Progress = func(p search.Progress) {
-			s.Progress(Progress{Stage: p.Stage, Share: p.Share, Cost: finite(p.Best.Cost), Bound: finite(p.Bound)})
+			s.Progress(Progress{Stage: p.Stage, Share: p.Share, Cost: finite(d.whole(p.Best.Cost)), Bound: finite(d.whole(p.Bound))})
 		}
 	}
 	d.remote.attach(&options, space)
@@ -250,34 +251,16 @@ const (
 
 // floor is a cost that no set is below: that with every helpful candidate, or failing that, with perfect information.
 func (d *designer) floor(ctx context.Context, space *search.Space) (float64, error) {
-	var err error
-	d.floorOnce.Do(func() { err = d.findFloor(ctx, space.Open()) })
-	return max(d.everything, d.perfect), err
-}
-
-func (d *designer) findFloor(ctx context.Context, open []int) (err error) {
-	helpful, monotone := search.Helpful(d.f, open)
-	if !monotone {
-		return nil
-	}
 	effort := quickFloor
 	if d.settings.Everything || d.settings.Method != Greedy {
 		effort = slowFloor
 	}
-	sole, isSole := d.f.(team.Function)
-	cost, known := 0.0, false
-	if isSole {
-		cost, known, err = sole.Everything(ctx, helpful, effort)
-	} else if d.f.Effort(len(helpful)) <= effort {
-		cost, err = d.f.Cost(ctx, helpful)
-		known = !math.IsInf(cost, 1)
-	}
-	// A floor that is out of reach, for size, conditioning or time, is no reason to give up the design.
-	if err == nil && known {
-		d.everything = cost
-	} else if isSole {
-		d.perfect, err = sole.Perfect()
-		return err
-	}
-	return nil
+	d.floorOnce.Do(func() {
+		floor := d.engine.Floor(ctx, d.team, space.Open(), effort)
+		d.everything, d.perfect = floor.Everything, floor.Perfect
+	})
+	return max(d.everything, d.perfect), nil
 }
+
+// whole adds the engine's origin to one of the search's costs.
+func (d *designer) whole(cost float64) float64 { return unsigned(cost + d.engine.Origin(d.team)) }

@@ -93,10 +93,10 @@ func (r *referee) beginRemote(ctx context.Context) error {
 		return nil
 	}
 	r.game.Evaluate = func(ctx context.Context, sets [][]int) ([]contest.Costs, error) {
-		if !worthSending(ctx, sets, r.Effort) {
+		if !worthSending(ctx, sets, r.engine.Effort) {
 			return r.evaluate(ctx, sets)
 		}
-		flat, err := evaluateRemotely(ctx, executor, sets, 2, r.Effort)
+		flat, err := evaluateRemotely(ctx, executor, sets, 2, r.engine.Effort)
 		var costs []contest.Costs
 		for pair := range slices.Chunk(flat, 2) {
 			costs = append(costs, contest.Costs(pair))

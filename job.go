@@ -94,15 +94,16 @@ func openDesign(ctx context.Context, p *Problem, design *wire.Design) (taskFunc,
 }
 
 func openContest(ctx context.Context, p *Problem, sides [2]int) (taskFunc, error) {
-	e, err := newEngine(ctx, p, 1)
+	prepared, err := Prepare(ctx, p, 1)
 	if err != nil {
 		return nil, err
 	}
-	if sides[0] < 0 || sides[0] >= sides[1] || sides[1] >= len(e.Teams) {
+	c := prepared.compiled
+	if sides[0] < 0 || sides[0] >= sides[1] || sides[1] >= len(c.Teams) {
 		return nil, errors.New("the job names teams that the problem does not have")
 	}
-	r := &referee{engine: e, sides: sides}
-	all := newMembers(len(e.Candidates), model.Sequence(0, len(e.Candidates)))
+	r := &referee{compiled: c, engine: prepared.engine, sides: sides}
+	all := newMembers(len(c.Candidates), model.Sequence(0, len(c.Candidates)))
 	return func(ctx context.Context, task wire.Task) (result wire.Result, err error) {
 		if err := checkBatch(task.Sets, all); err != nil {
 			return result, err

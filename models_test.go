@@ -69,7 +69,7 @@ func TestCondensedReadingsSayAsMuch(t *testing.T) {
 		condensed := must(team.New(ctx, m.Condensed(everything, func([]int) bool { return true })))(t)
 		want := solve(t, p, reference.Names(p, "")...).Cost
 		near(t, "the condensed cost", must(condensed.Cost(ctx, nil))(t)/want, 1, 1e-7)
-		if perfect := must(condensed.Perfect())(t); perfect > want || perfect < -1e-12 {
+		if perfect := must(condensed.Perfect(ctx))(t); perfect > want || perfect < -1e-12 {
 			t.Errorf("perfect information costs %v, and everything %v", perfect, want)
 		}
 	})
@@ -77,6 +77,6 @@ func TestCondensedReadingsSayAsMuch(t *testing.T) {
 
 func TestPerfectInformation(t *testing.T) {
 	p := loadCase(t, "counterexample.json")
-	f := must(infostruct.NewTuned(p, func(*model.Tuning) {}, 1))(t).Function(0).(team.Function)
-	near(t, "the cost", must(f.Perfect())(t), -4, 1e-12)
+	f := must(infostruct.NewTuned(p, func(*model.Tuning) {}, 1))(t).Function(0).(*team.Solver)
+	near(t, "the cost", must(f.Perfect(ctx))(t), -4, 1e-12)
 }

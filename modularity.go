@@ -4,8 +4,9 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/solver/team"
 )
 
 // ModularitySettings steer Modularity.
@@ -58,15 +59,16 @@ func Modularity(ctx context.Context, p *Problem, settings ModularitySettings) (*
 	if settings.Samples < 0 || settings.Samples > maxSamples {
 		return nil, inputErrorf("", "the number of samples is %d; it must lie between 1 and %d", settings.Samples, maxSamples)
 	}
-	e, err := newEngine(ctx, p, settings.Threads)
+	prepared, err := Prepare(ctx, p, settings.Threads)
 	if err != nil {
 		return nil, err
 	}
+	e, solver := prepared.compiled, prepared.engine
 	t, err := e.teamNames.findOrFirst(setting("team"), settings.Team)
 	if err != nil {
 		return nil, err
 	}
-	f, offered := e.function(t), e.offered(t)
+	f, offered := solver.Function(t), e.offered(t)
 	found, err := search.Examine(ctx, f, offered, func(set []int) bool { return e.brokenRule(set) < 0 }, settings.Samples, settings.Seed, e.threads)
 	if err != nil {
 		return nil, public(err)
@@ -74,6 +76,7 @@ func Modularity(ctx context.Context, p *Problem, settings ModularitySettings) (*
 	r := &ModularityResult{Team: e.Teams[t].Name, Exhaustive: found.Exhaustive, Checks: found.Squares, Skipped: found.Skipped, Witnesses: []Witness{}}
 	verdict := func(property string, s *search.Square) *bool {
 		if s != nil {
+			floats.AddConst(solver.Origin(t), s.Costs[:])
 			r.Witnesses = append(r.Witnesses, Witness{
 				property, e.candidateNames.of(s.Set), e.Candidates[s.A].Name, e.Candidates[s.B].Name, s.Costs[0], s.Costs[1], s.Costs[2], s.Costs[3],
 			})
@@ -85,13 +88,12 @@ func Modularity(ctx context.Context, p *Problem, settings ModularitySettings) (*
 	r.Supermodular, r.Submodular = verdict("supermodular", found.Complements), verdict("submodular", found.Substitutes)
 
 	helpful, _ := search.Helpful(f, offered)
-	sole, isSole := f.(team.Function)
 	switch {
 	case len(helpful) < len(offered) || len(e.rules) > 0:
 	case !math.IsNaN(found.Ratio):
 		r.Ratio, r.RatioExact = &found.Ratio, true
-	case isSole:
-		if ratio, known, err := sole.SubmodularityRatio(offered); err != nil {
+	default:
+		if ratio, known, err := solver.SubmodularityRatio(t, offered); err != nil {
 			return nil, public(err)
 		} else if known {
 			r.Ratio = &ratio

@@ -6,6 +6,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/solver/engine"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
@@ -72,40 +73,43 @@ const maxPaperCells = 50_000_000
 // addPaperForm sets A and B. With independent noises B_i = −P_ii⁻¹(Q_i + Σ_{j≠i} P_ij K_j H_j).
 // Otherwise an agent may also react to noise that it shares, and B exists only if its gain
 // still factors through its estimate.
-func (e *engine) addPaperForm(solution *Solution, outcome *model.Outcome) error {
-	if e.Decisions*e.Size > maxPaperCells {
-		return ofKind(ErrTooLarge, inputErrorf("", "the paper's form of this problem has %d × %d coefficients, a size that would not fit in memory", e.Decisions, e.Size))
+func (c *compiled) addPaperForm(solver *engine.Engine, solution *Solution, outcome *model.Outcome) error {
+	if outcome == nil {
+		return inputErrorf("paper_form", "this model is no static team, so it has no paper form")
 	}
-	q := make([]dense.Matrix, len(e.Model.Costs))
-	for c, cost := range e.Model.Costs {
-		q[c] = linop.Dense(e.threads, cost.Q)
+	if outcome.Gains == nil || c.Decisions*c.Size > maxPaperCells {
+		return ofKind(ErrTooLarge, inputErrorf("", "the paper's form of this problem has %d × %d coefficients, a size that would not fit in memory", c.Decisions, c.Size))
 	}
-	a, err := e.MeanResponse(func(cost int) dense.Matrix { return q[cost] })
+	q := make([]dense.Matrix, len(c.Costs))
+	for k, cost := range c.Costs {
+		q[k] = linop.Dense(c.threads, cost.Q)
+	}
+	a, err := solver.MeanResponse(func(cost int) dense.Matrix { return q[cost] })
 	if err != nil {
 		return err
 	}
-	scalings, err := e.Scalings()
+	scalings, err := c.Scalings()
 	if err != nil {
 		return err
 	}
-	response := dense.New(e.Decisions, e.Size) // K H: how all decisions move with the state
-	for i, agent := range e.Agents {
-		dense.Gemm(e.threads, dense.NoTrans, dense.Trans, 1, outcome.Gains[i], e.Loadings(model.Rows(outcome.Readings[i])), 0, response.RowRange(agent.First, agent.First+agent.Decisions))
+	response := dense.New(c.Decisions, c.Size) // K H: how all decisions move with the state
+	for i, agent := range c.Agents {
+		dense.Gemm(c.threads, dense.NoTrans, dense.Trans, 1, outcome.Gains[i], c.Loadings(model.Rows(outcome.Readings[i])), 0, response.RowRange(agent.First, agent.First+agent.Decisions))
 	}
-	felt := make([]dense.Matrix, len(q))
-	for c, cost := range e.Model.Costs {
-		felt[c] = linop.Apply(cost.P, response)
+	coupled := make([]dense.Matrix, len(q))
+	for k, cost := range c.Costs {
+		coupled[k] = linop.Apply(cost.P, response)
 	}
-	for i, agent := range e.Agents {
-		team, from, to := e.Teams[agent.Team], agent.First, agent.First+agent.Decisions
+	for i, agent := range c.Agents {
+		team, from, to := c.Teams[agent.Team], agent.First, agent.First+agent.Decisions
 		b := q[team.Cost].RowRange(from, to).Clone()
-		dense.Axpy(1, felt[team.Cost].RowRange(from, to).Data, b.Data)
+		dense.Axpy(1, coupled[team.Cost].RowRange(from, to).Data, b.Data)
 		b.Scale(-team.Sign)
 		scalings[i].Left(dense.NoTrans, b)
 		scalings[i].Left(dense.Trans, b)
 		dense.Axpy(1, response.RowRange(from, to).Data, b.Data)
 		solution.Agents[i].A = rowsOf(a.RowRange(from, to))
-		fits, err := e.fitEstimate(b, outcome.Gains[i], outcome.Readings[i])
+		fits, err := c.fitEstimate(b, outcome.Gains[i], outcome.Readings[i])
 		if err != nil {
 			return err
 		}
@@ -120,14 +124,14 @@ func (e *engine) addPaperForm(solution *Solution, outcome *model.Outcome) error 
 }
 
 // fitEstimate corrects b, if need be, so that b·(x̂ − x̄) is the agent's decision, and reports whether it then is.
-func (e *engine) fitEstimate(b, gain dense.Matrix, readings []model.Reading) (bool, error) {
-	basis, err := e.Joint().Basis(readings)
+func (c *compiled) fitEstimate(b, gain dense.Matrix, readings []model.Reading) (bool, error) {
+	basis, err := c.Joint().Basis(readings)
 	if err != nil {
 		return false, err
 	}
 	// In whitened readings w, x̂ − x̄ = estimator·w and the decision is wanted·w.
-	estimator := linop.Apply(e.X, e.Loadings(model.Rows(basis.Readings)))
-	wanted := dense.Mul(1, dense.NoTrans, dense.NoTrans, gain, e.Joint().Cov(readings, basis.Readings))
+	estimator := linop.Apply(c.X, c.Loadings(model.Rows(basis.Readings)))
+	wanted := dense.Mul(1, dense.NoTrans, dense.NoTrans, gain, c.Joint().Cov(readings, basis.Readings))
 	dense.SolveRight(1, dense.Trans, basis.L, estimator)
 	dense.SolveRight(1, dense.Trans, basis.L, wanted)
 	misfit := func() (dense.Matrix, bool) {
@@ -149,7 +153,7 @@ func (e *engine) fitEstimate(b, gain dense.Matrix, readings []model.Reading) (bo
 	weights := rest.Pick(model.Sequence(0, rest.Rows), kept)
 	dense.SolveRight(1, dense.Trans, l, weights)
 	dense.SolveRight(1, dense.NoTrans, l, weights)
-	dense.Gemm(1, dense.NoTrans, dense.Trans, 1, weights, estimator.Pick(model.Sequence(0, e.Size), kept), 1, b)
+	dense.Gemm(1, dense.NoTrans, dense.Trans, 1, weights, estimator.Pick(model.Sequence(0, c.Size), kept), 1, b)
 	_, fits = misfit()
 	return fits, nil
 }

@@ -25,24 +25,24 @@ type Problem struct {
 	Caveats []string
 
 	// Nonlinear is set by a model that is a linearisation. Simulate then draws through it.
-	Nonlinear Nonlinear
+	Nonlinear Nonlinear `cbor:"-"`
 	// Evaluator is set by a model that is no static team, and takes the place of everything above Candidates.
-	Evaluator Evaluator
+	Evaluator Evaluator `cbor:"-"`
 }
 
 // State is the Gaussian state x. Give either Covariance or its inverse, Precision.
 type State struct {
 	Size       int       // may be zero where another field shows it
 	Mean       []float64 // nil means zero
-	Covariance Matrix    // positive semidefinite
-	Precision  Matrix    // positive definite; a sparse one stays sparse
+	Covariance Matrix    `cbor:"-"` // positive semidefinite
+	Precision  Matrix    `cbor:"-"` // positive definite; a sparse one stays sparse
 }
 
 // Signal is the vector of readings H x + w, with w ~ N(0, R).
 // Everyone who holds a signal sees the same draw of w.
 type Signal struct {
 	Name string
-	H, R Matrix
+	H, R Matrix `cbor:"-"`
 }
 
 // Agent takes decisions from the signals that it holds.
@@ -50,7 +50,7 @@ type Agent struct {
 	Name      string
 	Team      string   // empty means the first team
 	Decisions int      // may be zero, for an agent that only senses
-	H, R      Matrix   // an optional private signal, which bears the agent's name
+	H, R      Matrix   `cbor:"-"` // an optional private signal, which bears the agent's name
 	Knows     []string // further signals held
 	// Recalls names an earlier agent, such as the same controller one step before.
 	// This agent holds all that the other holds or is sent.
@@ -60,13 +60,13 @@ type Agent struct {
 // Correlation sets E[w_a w_b'] = R for the noises of two signals, which are otherwise independent.
 type Correlation struct {
 	Between [2]string
-	R       Matrix
+	R       Matrix `cbor:"-"`
 }
 
 // Cost is E[u'Qx + u'Pu/2 + x'Sx/2], where u stacks all agents' decisions in order.
 // The block of P over the team's own decisions must be positive definite. S may be nil.
 type Cost struct {
-	Q, P, S Matrix
+	Q, P, S Matrix `cbor:"-"`
 }
 
 // Team is a set of agents with one cost. It may have no agents, and act only through its candidates.
@@ -89,7 +89,7 @@ type Candidate struct {
 	Price *float64 // nil means 1
 
 	To   []string // the agents that receive a sensor or link
-	H, R Matrix
+	H, R Matrix   `cbor:"-"`
 
 	// Share names signals of Problem.Signals or of agents.
 	Share []string

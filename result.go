@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/solver/model"
+	"github.com/infostruct/infostruct/internal/solver/engine"
 )
 
 // Stop says why a search ended.
@@ -75,7 +75,7 @@ type Step struct {
 	Candidate string   `json:"candidate"`
 	Cost      float64  `json:"cost"` // after this pick
 	Price     float64  `json:"price"`
-	Kind      string   `json:"kind"`   // sensor, link, cut or jam
+	Kind      string   `json:"kind"`   // sensor, link, relay, cut or jam
 	Agents    []string `json:"agents"` // that receive it, or lose by it; empty where a cut or jam hits all holders
 	// Joined says that the pick was made together with the next, and Cost is the cost after both.
 	Joined bool `json:"joined,omitempty"`
@@ -97,15 +97,15 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 	for i, step := range found.Steps {
 		set[i] = step.Candidate
 	}
-	outcome, err := d.Solve(ctx, set)
+	solution, _, err := d.solve(ctx, d.engine, set, designGains)
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{
-		Selected: d.candidateNames.of(set), Cost: unsigned(outcome.Costs[d.team]), Costs: d.byTeam(outcome.Costs), Baseline: finite(found.Baseline),
+		Selected: d.candidateNames.of(set), Cost: solution.Costs[d.Teams[d.team].Name], Costs: solution.Costs, Baseline: finite(d.whole(found.Baseline)),
 		Price: space.Price(set), Team: d.Teams[d.team].Name, Limit: limit, Method: d.settings.Method, Stop: Stop(found.Stop),
-		Optimal: found.Optimal, Everything: finite(d.everything), Perfect: finite(d.perfect), Ranked: found.Ranked && d.settings.Top > 0,
-		Evaluations: found.Evaluations, Warnings: slices.Clone(outcome.Warnings), Solution: d.solution(set, outcome),
+		Optimal: found.Optimal, Everything: finite(d.whole(d.everything)), Perfect: finite(d.whole(d.perfect)), Ranked: found.Ranked && d.settings.Top > 0,
+		Evaluations: found.Evaluations, Warnings: slices.Clone(solution.Warnings), Solution: solution,
 	}
 	// A set that breaks a rule cannot be had. Its cost may still serve as a bound.
 	if d.brokenRule(nil) >= 0 {
@@ -114,12 +114,16 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 	if helpful, _ := search.Helpful(d.f, space.Open()); d.brokenRule(helpful) >= 0 {
 		r.Everything = nil
 	}
-	d.setBound(r, found, d.doubts(r, outcome, set, space, found))
+	verdict, err := d.engine.Audit(ctx, engine.Finding{Team: d.team, Set: set, Cost: found.Best[0].Cost, Open: space.Open()})
+	if err != nil {
+		return nil, err
+	}
+	d.setBound(r, found, verdict)
 	if r.Steps, err = d.steps(ctx, found.Steps, set, r.Cost); err != nil {
 		return nil, err
 	}
 	for _, other := range found.Best[:min(len(found.Best), d.settings.Top)] {
-		r.Alternatives = append(r.Alternatives, Alternative{d.candidateNames.of(other.Set), unsigned(other.Cost), space.Price(other.Set)})
+		r.Alternatives = append(r.Alternatives, Alternative{d.candidateNames.of(other.Set), d.whole(other.Cost), space.Price(other.Set)})
 	}
 	if len(r.Alternatives) > 0 {
 		r.Alternatives[0] = Alternative{r.Selected, r.Cost, r.Price}
@@ -132,35 +136,18 @@ func (d *designer) result(ctx context.Context, limit Limit, space *search.Space,
 	}
 	if r.Method == Relax && found.Weights == nil && r.Stop == Finished {
 		r.Method = Swap
-		r.Warnings = append(r.Warnings, "the method swap ran in place of relax, because "+d.whyNoRelaxation())
+		r.Warnings = append(r.Warnings, "the method swap ran in place of relax, because "+d.engine.WhyNoRelaxation(d.team))
 	}
 	r.Warnings = append(r.Warnings, d.warnings(r, found)...)
 	return r, nil
 }
 
-// doubts reports whether rounding may have misled the search, and warns if so.
-func (d *designer) doubts(r *Result, outcome *model.Outcome, set []int, space *search.Space, found *search.Result) bool {
-	searched, scale := found.Best[0].Cost, math.Abs(r.Cost)
-	if r.Baseline != nil {
-		scale = math.Abs(*r.Baseline - r.Cost)
-	}
-	switch {
-	case outcome.Doubtful:
-	case math.Abs(searched-r.Cost) > 1e-6*scale+100*d.Resolution():
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the problem is badly conditioned: the search put this set's cost at %.10g and a fresh solve at %.10g", searched, r.Cost))
-	default:
-		reading, agent, blurred := d.BlurredNear(set, space.Open())
-		if !blurred {
-			return false
+func (d *designer) setBound(r *Result, found *search.Result, verdict engine.Verdict) {
+	if verdict.Doubt != "" {
+		if !slices.Contains(r.Warnings, verdict.Doubt) {
+			r.Warnings = append(r.Warnings, verdict.Doubt)
 		}
-		r.Warnings = append(r.Warnings, d.BlurWarning(reading, agent))
-	}
-	r.Warnings = append(r.Warnings, "because of that rounding, no proof or bound is claimed")
-	return true
-}
-
-func (d *designer) setBound(r *Result, found *search.Result, doubtful bool) {
-	if doubtful {
+		r.Warnings = append(r.Warnings, "because of that rounding, no proof or bound is claimed")
 		r.Optimal, r.Ranked, r.Everything = false, false, nil
 		return
 	}
@@ -168,10 +155,7 @@ func (d *designer) setBound(r *Result, found *search.Result, doubtful bool) {
 		r.Bound, r.Gap = &r.Cost, new(0.0)
 		return
 	}
-	bound := min(found.Bound, r.Cost)
-	if d.sole != nil && !math.IsInf(bound, -1) {
-		bound -= d.sole.RelativeRounding() * math.Abs(found.Baseline-bound)
-	}
+	bound := min(d.whole(found.Bound-verdict.Margin), r.Cost)
 	if r.Bound = finite(bound); r.Bound != nil && r.Baseline != nil && *r.Baseline > *r.Bound {
 		r.Gap = new((r.Cost - *r.Bound) / (*r.Baseline - *r.Bound))
 	}
@@ -182,7 +166,7 @@ func (d *designer) steps(ctx context.Context, path []search.Step, set []int, fin
 	last := true
 	for i, pick := range slices.Backward(path) {
 		steps[i] = d.describe(pick.Candidate)
-		steps[i].Cost, steps[i].Joined = unsigned(pick.Cost), pick.Joined
+		steps[i].Cost, steps[i].Joined = d.whole(pick.Cost), pick.Joined
 		if last = last && (pick.Joined || i == len(path)-1); last {
 			steps[i].Cost = final
 		}
@@ -194,7 +178,7 @@ func (d *designer) steps(ctx context.Context, path []search.Step, set []int, fin
 		if err != nil {
 			return nil, err
 		}
-		steps[i].Worth = finite(cost - final)
+		steps[i].Worth = finite(d.whole(cost) - final)
 	}
 	return steps, nil
 }
@@ -205,6 +189,8 @@ func (c *compiled) describe(e int) Step {
 	switch {
 	case candidate.Sensor:
 		step.Kind = "sensor"
+	case candidate.Relay:
+		step.Kind = "relay"
 	case !candidate.Cut.Empty():
 		step.Kind, step.Agents = "cut", append(step.Agents, given.From...)
 	case !candidate.Jam.Empty():
@@ -222,8 +208,8 @@ func (c *compiled) describe(e int) Step {
 
 func (d *designer) warnings(r *Result, found *search.Result) []string {
 	var warnings, idle []string
-	before := found.Baseline
-	margin := 2*d.Resolution() + 1e-10*math.Abs(r.Cost-found.Baseline)
+	before := d.whole(found.Baseline)
+	margin := 2*d.engine.Resolution() + 1e-10*math.Abs(r.Cost-before)
 	for i, from := 0, 0; i < len(r.Steps) && r.Baseline != nil; i++ {
 		step := r.Steps[i]
 		if step.Joined {
@@ -246,17 +232,6 @@ func (d *designer) warnings(r *Result, found *search.Result) []string {
 		warnings = append(warnings, "some sets were skipped because they have no unique equilibrium")
 	}
 	return warnings
-}
-
-func (d *designer) whyNoRelaxation() string {
-	deciding, sole := d.SoleTeam()
-	if !sole {
-		return "a game has no convex relaxation"
-	}
-	if slices.ContainsFunc(d.offered(d.team), func(e int) bool { return !d.Candidates[e].Adds() }) || d.Teams[d.team].Sign != d.Teams[deciding].Sign {
-		return "a saboteur's choice has no convex relaxation"
-	}
-	return "the problem is too large for the relaxation"
 }
 
 // quoted lists names, and cuts a long list short.

@@ -33,8 +33,8 @@ func TestEveryPathAgreesWithThePapersEquations(t *testing.T) {
 		with := subsetOf(r, reference.Names(p, ""))
 		paper := must(reference.SolvePaper(p, with))(t)
 		for _, path := range paths {
-			f := must(infostruct.NewTuned(p, path.tune, 2))(t).Function(0)
-			near(t, path.name, must(f.Cost(ctx, indices(p, with)))(t), paper.Cost, 1e-9)
+			tuned := must(infostruct.NewTuned(p, path.tune, 2))(t)
+			near(t, path.name, must(tuned.Function(0).Cost(ctx, indices(p, with)))(t)+tuned.Origin(0), paper.Cost, 1e-9)
 		}
 		row := 0
 		for _, agent := range must(infostruct.Solve(ctx, p, infostruct.SolveSettings{With: with, PaperForm: true}))(t).Agents {
@@ -56,8 +56,8 @@ func TestEveryPathSolvesAwkwardTeams(t *testing.T) {
 		with := subsetOf(r, reference.Names(p, ""))
 		want := reference.Costs(p, with)["team"]
 		for _, path := range paths {
-			f := must(infostruct.NewTuned(p, path.tune, 2))(t).Function(0)
-			near(t, path.name, must(f.Cost(ctx, indices(p, with)))(t), want, 1e-9)
+			tuned := must(infostruct.NewTuned(p, path.tune, 2))(t)
+			near(t, path.name, must(tuned.Function(0).Cost(ctx, indices(p, with)))(t)+tuned.Origin(0), want, 1e-9)
 		}
 	})
 }

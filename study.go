@@ -145,7 +145,7 @@ func (s StudySettings) run(ctx context.Context, instance int) ([]trial, error) {
 		if err != nil {
 			return nil, err
 		}
-		found, err := search.Minimise(ctx, e.function(0), space, search.Options{Method: string(method), Threads: 1, Bare: true})
+		found, err := search.Minimise(ctx, e.Function(0), space, search.Options{Method: string(method), Threads: 1, Bare: true})
 		if err = cmp.Or(ctx.Err(), public(err)); err != nil {
 			return nil, err
 		}

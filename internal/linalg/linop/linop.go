@@ -30,6 +30,15 @@ func NewInverse(a *sparse.Matrix) (*Inverse, error) {
 	return &Inverse{A: a, factor: factor}, nil
 }
 
+// NewDefiniteInverse is NewInverse for a positive definite matrix. Its products stay symmetric however ill-conditioned a is.
+func NewDefiniteInverse(a *sparse.Matrix) (*Inverse, error) {
+	factor, err := sparse.Cholesky(a, nil)
+	if err != nil {
+		return nil, err
+	}
+	return &Inverse{A: a, factor: factor}, nil
+}
+
 // Product is the product of its factors, from left to right.
 type Product struct{ Factors []mat.Matrix }
 

@@ -33,7 +33,6 @@ type Solver struct {
 	stacked  dense.Matrix   // each decision's row from its own team's scaled P
 	meanLU   *dense.LU
 	meanCond float64
-	mean     []float64
 	constant []float64 // each cost when nobody knows anything
 	size     float64   // of the terms in the costs
 
@@ -62,7 +61,10 @@ func New(m *model.Model) (*Solver, error) {
 	if s.meanCond = rcond(s.meanLU, m.Decisions); s.meanCond < singular {
 		return nil, ErrNoEquilibrium
 	}
-	s.solveMean()
+	for c := range m.Costs {
+		s.constant = append(s.constant, m.StateTerm(c))
+		s.size = max(s.size, math.Abs(s.constant[c]))
+	}
 	s.updater = sync.OnceValue(s.newUpdater)
 	return s, nil
 }
@@ -108,21 +110,6 @@ func (s *Solver) MeanResponse(q func(cost int) dense.Matrix) (dense.Matrix, erro
 	return s.respond(q), nil
 }
 
-func (s *Solver) solveMean() {
-	m := s.model
-	pulls := make([]dense.Matrix, len(m.Costs))
-	for c := range pulls {
-		pulls[c] = dense.Of(m.Decisions, 1, m.MeanPull(c))
-	}
-	u := s.respond(func(cost int) dense.Matrix { return pulls[cost] })
-	s.mean = u.Data
-	for c, cost := range m.Costs {
-		state, linear, quadratic := m.StateTerm(c), dense.Dot(u.Data, pulls[c].Data), dense.Dot(u.Data, linop.Apply(cost.P, u).Data)/2
-		s.constant = append(s.constant, state+linear+quadratic)
-		s.size = max(s.size, math.Abs(state)+math.Abs(linear)+math.Abs(quadratic))
-	}
-}
-
 // teamCosts turns the part of each cost that depends on information into each team's whole cost.
 func (s *Solver) teamCosts(varying []float64) ([]float64, error) {
 	costs := make([]float64, len(s.model.Teams))
@@ -148,7 +135,6 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 		s.scalings[i].Left(dense.Trans, gain)
 		return gain
 	})
-	o.Mean = s.mean
 	if o.Costs, err = s.teamCosts(sys.varying); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,9 @@
 package model
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
@@ -57,17 +60,13 @@ func EachInRow(a mat.Matrix, row int, visit func(col int, value float64)) {
 	}
 }
 
-// StateTerm returns E[x'Sx]/2, the part of a cost that no decision changes.
+// StateTerm returns tr(S X)/2, the part of a cost that no decision changes.
 func (m *Model) StateTerm(cost int) float64 {
 	s := m.Costs[cost].S
 	if s == nil {
 		return 0
 	}
-	total := m.traceWithX(s)
-	if m.Mean != nil {
-		total += dense.Dot(m.Mean, linop.Apply(s, dense.Of(m.Size, 1, m.Mean)).Data)
-	}
-	return total / 2
+	return m.traceWithX(s) / 2
 }
 
 func (m *Model) traceWithX(s mat.Matrix) float64 {
@@ -89,8 +88,8 @@ func (m *Model) traceWithX(s mat.Matrix) float64 {
 	return Trace(m.Threads, m.Size, func(units dense.Matrix) dense.Matrix { return linop.Chain(units, s, m.X) })
 }
 
-// Trace sums the diagonal of the n × n matrix by which apply multiplies. apply may use up its argument.
-func Trace(threads, n int, apply func(dense.Matrix) dense.Matrix) float64 {
+// Diagonals returns the diagonal of the n × n matrix by which apply multiplies. apply may use up its argument.
+func Diagonals(threads, n int, apply func(dense.Matrix) dense.Matrix) []float64 {
 	diagonal := make([]float64, n)
 	parallel.Chunks(threads, n, linop.Batch, func(from, to int) {
 		columns := apply(linop.Units(n, from, to))
@@ -99,17 +98,44 @@ func Trace(threads, n int, apply func(dense.Matrix) dense.Matrix) float64 {
 		}
 		dense.Release(columns)
 	})
-	total := 0.0
-	for _, v := range diagonal {
-		total += v
-	}
-	return total
+	return diagonal
 }
 
-// MeanPull returns Q x̄.
-func (m *Model) MeanPull(cost int) []float64 {
-	if m.Mean == nil {
-		return make([]float64, m.Decisions)
+// Trace is the sum of Diagonals.
+func Trace(threads, n int, apply func(dense.Matrix) dense.Matrix) float64 {
+	return floats.Sum(Diagonals(threads, n, apply))
+}
+
+// Weights returns the diagonal of the deciding team's P, or nil unless one team decides and P is diagonal.
+func (m *Model) Weights() []float64 {
+	team, sole := m.SoleTeam()
+	if !sole {
+		return nil
 	}
-	return linop.Apply(m.Costs[cost].Q, dense.Of(m.Size, 1, m.Mean)).Data
+	weights, diagonal := make([]float64, m.Decisions), true
+	for d := 0; d < m.Decisions && diagonal; d++ {
+		EachInRow(m.Costs[0].P, d, func(e int, v float64) {
+			weights[d] = m.Teams[team].Sign * v
+			diagonal = diagonal && e == d
+		})
+	}
+	if !diagonal {
+		return nil
+	}
+	return weights
+}
+
+// Regrets returns E[P_dd (u_d − u*_d)²]/2 for each decision d under optimal gains, where P is diagonal.
+// That is what the decision could gain from the whole state, less what it does gain.
+func (m *Model) Regrets(o *Outcome) []float64 {
+	q, weights := m.Costs[0].Q, m.Weights()
+	regrets := Diagonals(m.Threads, m.Decisions, func(units dense.Matrix) dense.Matrix { return linop.Chain(units, q, m.X, q.T()) })
+	for i, a := range m.Agents {
+		cross := m.Joint().Cross(0, i, o.Readings[i])
+		for k := range a.Decisions {
+			d := a.First + k
+			regrets[d] = max(0, regrets[d]/weights[d]-math.Abs(dense.Dot(cross.Row(k), o.Gains[i].Row(k)))) / 2
+		}
+	}
+	return regrets
 }

@@ -19,10 +19,11 @@ func (m *Model) Effects(team int) []Effect {
 	if !m.opposed() {
 		return effects
 	}
+	relays, everything := m.Relays(m.All()), m.received(m.All(), nil)
 	for e := range m.Candidates {
 		c := &m.Candidates[e]
 		allies, opponents := false, false
-		for _, agent := range m.touched(c) {
+		for _, agent := range m.touched(c, relays, everything) {
 			if a := m.Agents[agent]; a.Decisions > 0 {
 				allied := m.Teams[a.Team].Sign == m.Teams[team].Sign
 				allies, opponents = allies || allied, opponents || !allied
@@ -58,23 +59,23 @@ func (m *Model) opposed() bool {
 	return len(m.Costs) == 1
 }
 
-// touched lists the agents whose readings a candidate can change.
-func (m *Model) touched(c *Candidate) []int {
+// touched lists the agents whose readings a candidate can change, given what each receives with everything bought.
+func (m *Model) touched(c *Candidate, relays []int, everything map[int][]holding) []int {
 	var agents []int
 	for _, d := range c.Deliveries {
 		agents = append(agents, d.Agent)
 	}
-	if c.Adds() {
-		return agents
-	}
-	for i := range m.Agents {
-		if m.exposed(i, []*Candidate{c}) {
+	for i := 0; i < len(m.Agents) && !c.Adds(); i++ {
+		if m.exposed(i, []*Candidate{c}) || c.hits(i, everything[i]) {
 			agents = append(agents, i)
 		}
 	}
-	for e := range m.Candidates {
-		for _, d := range m.Candidates[e].Deliveries {
-			if m.hits(c, e, d) {
+	// A cut of a signal comes after all relaying, and a relay's own copies go no further.
+	passesOn := c.FirstHand() || len(c.Cut.Links)+len(c.Jam.Links) > 0
+	senders := len(agents)
+	for _, r := range relays {
+		if relay := &m.Candidates[r]; passesOn && slices.Contains(agents[:senders], relay.Sender) {
+			for _, d := range relay.Deliveries {
 				agents = append(agents, d.Agent)
 			}
 		}
@@ -82,11 +83,9 @@ func (m *Model) touched(c *Candidate) []int {
 	return agents
 }
 
-func (m *Model) hits(attack *Candidate, e int, d Delivery) bool {
-	return slices.ContainsFunc(d.Signals, func(signal int) bool {
-		h := holding{signal, e}
-		return attack.cuts(d.Agent, h) || attack.Jam.covers(h)
-	})
+// hits reports whether a cut or jam finds a target among what an agent receives.
+func (c *Candidate) hits(agent int, received []holding) bool {
+	return slices.ContainsFunc(received, func(h holding) bool { return c.cuts(agent, h) || c.Jam.covers(h) })
 }
 
 // Idle reports whether a cut or jam finds nothing to hit once the set is bought.
@@ -95,16 +94,10 @@ func (m *Model) Idle(candidate int, set []int) bool {
 	if c.Adds() {
 		return false
 	}
+	received := m.received(set, nil)
 	for i := range m.Agents {
-		if m.exposed(i, []*Candidate{c}) {
+		if c.hits(i, received[i]) || m.exposed(i, []*Candidate{c}) {
 			return false
-		}
-	}
-	for _, e := range set {
-		for _, d := range m.Candidates[e].Deliveries {
-			if m.hits(c, e, d) {
-				return false
-			}
 		}
 	}
 	return true

@@ -23,8 +23,8 @@ type holding struct{ signal, link int }
 func (m *Model) Holdings(set []int) [][]Reading {
 	set = slices.Sorted(slices.Values(set))
 	all := make([][]Reading, len(m.Agents))
-	received := m.received(set)
 	attacks := m.attacks(set)
+	received := m.received(set, attacks)
 	for i := range m.Agents {
 		all[i] = m.readings(i, received[i], attacks)
 	}
@@ -34,7 +34,8 @@ func (m *Model) Holdings(set []int) [][]Reading {
 // Changes is Holdings for only those agents that the set may affect.
 func (m *Model) Changes(set []int) map[int][]Reading {
 	set = slices.Sorted(slices.Values(set))
-	received, attacks := m.received(set), m.attacks(set)
+	attacks := m.attacks(set)
+	received := m.received(set, attacks)
 	changes := map[int][]Reading{}
 	for i := range received {
 		changes[i] = m.readings(i, received[i], attacks)
@@ -56,12 +57,20 @@ func (m *Model) Delivered(candidate int, d Delivery) []Reading {
 	return readings
 }
 
-func (m *Model) received(set []int) map[int][]holding {
+// received lists what the set brings to each agent, before any cut at the receiver.
+func (m *Model) received(set []int, attacks []*Candidate) map[int][]holding {
 	received := map[int][]holding{}
 	for _, e := range set {
-		for _, d := range m.Candidates[e].Deliveries {
-			for _, signal := range d.Signals {
-				received[d.Agent] = append(received[d.Agent], holding{signal, e})
+		c := &m.Candidates[e]
+		var relayed []int
+		if c.Relay {
+			relayed = m.boughtAtFirstHand(c.Sender, set, attacks)
+		}
+		for _, d := range c.Deliveries {
+			for _, signals := range [][]int{d.Signals, relayed} {
+				for _, signal := range signals {
+					received[d.Agent] = append(received[d.Agent], holding{signal, e})
+				}
 			}
 		}
 	}

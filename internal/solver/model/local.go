@@ -70,9 +70,9 @@ func (m *Model) coupledStates(q *sparse.Matrix) [][]int {
 	for i, a := range m.Agents {
 		read(i, a.Holds)
 	}
-	for _, c := range m.Candidates {
-		for _, d := range c.Deliveries {
-			read(d.Agent, d.Signals)
+	for i, received := range m.received(m.All(), nil) {
+		for _, h := range received {
+			read(i, []int{h.signal})
 		}
 	}
 	for i := range states {

@@ -58,9 +58,12 @@ type Candidate struct {
 	Price      float64
 	Deliveries []Delivery // at most one for each agent
 	Cut, Jam   Targets
-	From       []int   // the agents that a cut hits; nil means all
-	Sensor     bool    // it brings a signal of its own
-	Noise      float64 // of a link's channel, or added by a jam
+	From       []int // the agents that a cut hits; nil means all
+	Sensor     bool  // it brings a signal of its own
+	// A relay's Deliveries hold only what its Sender has from the start. What is bought for the Sender comes on top.
+	Relay  bool
+	Sender int
+	Noise  float64 // of a link's channel, or added by a jam
 }
 
 // Delivery gives signals to one agent.
@@ -75,7 +78,7 @@ type Targets struct{ Signals, Links []int }
 // Empty reports whether there is no target.
 func (t Targets) Empty() bool { return len(t.Signals)+len(t.Links) == 0 }
 
-// Adds reports whether the candidate is a sensor or a link.
+// Adds reports whether the candidate is a sensor, a link or a relay.
 func (c *Candidate) Adds() bool { return c.Cut.Empty() && c.Jam.Empty() }
 
 // SoleTeam returns the team that takes every decision, if there is one and every other

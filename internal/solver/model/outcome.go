@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -14,8 +15,12 @@ type Outcome struct {
 	Readings [][]Reading    // for each agent
 	Gains    []dense.Matrix // u = Mean + Gain·(z − E z)
 	Mean     []float64      // of all decisions
-	Warnings []string
-	Doubtful bool // rounding may have spoilt the cost, as a warning says
+	// Regrets holds each decision's share of the cost above perfect information, if P is diagonal and the solver has them at hand.
+	Regrets []float64
+	// FindGains is set in place of Gains where those are dear and may not be wanted.
+	FindGains func(ctx context.Context) ([]dense.Matrix, error)
+	Warnings  []string
+	Doubtful  bool // rounding may have spoilt the cost, as a warning says
 }
 
 // NewOutcome converts gains on whitened readings, and warns of readings lost to rounding.

@@ -180,7 +180,7 @@ func (s *Chains) Costs(ctx context.Context, set []int) ([]float64, error) {
 
 // Resolution implements search.Function.
 func (s *Chains) Resolution() float64 {
-	return 1e-13*math.Abs(s.base.cost-s.constant) + 4e-15*s.size
+	return 1e-13*math.Abs(s.base.cost-s.constant) + 4e-15*math.Abs(s.constant)
 }
 
 // Effort implements search.Function.
@@ -200,7 +200,7 @@ func (s *Chains) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 	if err := st.converge(ctx, strategyTolerance, math.Inf(1)); err != nil {
 		return nil, err
 	}
-	o := &model.Outcome{Costs: s.allCosts(s.model, st.cost), Readings: readings, Gains: make([]dense.Matrix, len(s.agents)), Mean: s.mean}
+	o := &model.Outcome{Costs: s.allCosts(s.model, st.cost), Readings: readings, Gains: make([]dense.Matrix, len(s.agents))}
 	pooled, kept := st.pooled(), make([][]int, len(s.agents))
 	parallel.For(s.threads, len(s.chains), func(k int) {
 		c, w := &s.chains[k], st.white[k]
@@ -216,7 +216,7 @@ func (s *Chains) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 		})
 	})
 	s.model.WarnOfLostReadings(o, func(i int) []int { return kept[i] })
-	o.WarnOfCancellation(st.cost, s.size)
+	o.WarnOfCancellation(st.cost, math.Abs(s.constant))
 	return o, nil
 }
 

@@ -55,17 +55,20 @@ func (s *Solver) solveEffort(held []int) float64 {
 }
 
 // Perfect returns the cost if every agent saw the state itself: constant − tr(P⁻¹QXQ')/2.
-func (s *Solver) Perfect() (float64, error) {
+func (s *Solver) Perfect(ctx context.Context) (float64, error) {
 	inverse, err := s.inverse()
 	if err != nil {
 		return 0, err
 	}
 	m, q := s.model, s.model.Costs[0].Q
 	return s.constant - model.Trace(m.Threads, m.Decisions, func(units dense.Matrix) dense.Matrix {
+		if ctx.Err() != nil {
+			return units
+		}
 		pull := linop.Chain(units, q, m.X, q.T())
 		inverse.solveUnscaled(pull)
 		return pull
-	})/2, nil
+	})/2, ctx.Err()
 }
 
 // RelativeRounding bounds the rounding in any set's gain, relative to that gain. It grows as P nears

@@ -11,30 +11,26 @@ import (
 	"github.com/infostruct/infostruct/internal/solver/subset"
 )
 
-// Function is the deciding team's cost as a set function with all its fast paths.
-// The sets must hold only sensors and links.
-type Function struct{ *Solver }
-
 // Direction implements search.Monotone.
-func (Function) Direction(int) int { return -1 }
+func (*Solver) Direction(int) int { return -1 }
 
 // suitsBorder reports whether a solve for each of a candidate's unknowns is cheaper than iterating on the whole system.
 func (s *Solver) suitsBorder() bool {
 	tuning := s.model.Tuning
 	canFactor := s.base.unknowns() <= tuning.BorderUnknowns || s.base.isSparse()
-	return canFactor && (s.columns <= tuning.EagerColumns || s.typicalBlock <= tuning.NarrowBlock && s.columns*s.typicalBlock <= 4_000_000)
+	return canFactor && len(s.relays) == 0 && (s.columns <= tuning.EagerColumns || s.typicalBlock <= tuning.NarrowBlock && s.columns*s.typicalBlock <= 4_000_000)
 }
 
 // Around implements search.Screener.
-func (f Function) Around(ctx context.Context, set []int) (search.Neighbourhood, error) {
-	if !f.bordering() {
-		screen, err := f.screen()
+func (s *Solver) Around(ctx context.Context, set []int) (search.Neighbourhood, error) {
+	if !s.bordering() {
+		screen, err := s.screen()
 		if err != nil {
 			return nil, err
 		}
 		return screen.around(ctx, set)
 	}
-	lazy, err := f.lazy()
+	lazy, err := s.lazy()
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +47,7 @@ func (s *Solver) newLazy() (*subset.Lazy, error) {
 
 // newWhole returns nil where G is too large to hold.
 func (s *Solver) newWhole() (*subset.Whole, error) {
-	if s.columns > s.model.Tuning.WholeColumns || s.base.unknowns() > s.model.Tuning.BorderUnknowns {
+	if len(s.relays) > 0 || s.columns > s.model.Tuning.WholeColumns || s.base.unknowns() > s.model.Tuning.BorderUnknowns {
 		return nil, nil
 	}
 	b, err := s.border()
@@ -68,18 +64,18 @@ type rootChoice struct {
 }
 
 // Root implements search.Brancher.
-func (f Function) Root(ctx context.Context) (node search.Node, err error) {
-	f.choice.Lock()
-	if !f.choice.made {
-		f.choice.decoupled, err = f.prefersDecoupled(ctx)
-		f.choice.made = err == nil
+func (s *Solver) Root(ctx context.Context) (node search.Node, err error) {
+	s.choice.Lock()
+	if !s.choice.made {
+		s.choice.decoupled, err = s.prefersDecoupled(ctx)
+		s.choice.made = err == nil
 	}
-	decoupled := f.choice.decoupled
-	f.choice.Unlock()
+	decoupled := s.choice.decoupled
+	s.choice.Unlock()
 	if err != nil {
 		return nil, err
 	}
-	return f.root(decoupled)
+	return s.root(decoupled)
 }
 
 func (s *Solver) root(decoupled bool) (search.Node, error) {
@@ -98,7 +94,7 @@ func (s *Solver) root(decoupled bool) (search.Node, error) {
 // and the decoupled bound candidates of several readings. Between those, a trial with a few picks decides.
 func (s *Solver) prefersDecoupled(ctx context.Context) (bool, error) {
 	tuning := s.model.Tuning
-	if s.columns <= tuning.NarrowColumns || s.model.Pick.Rows > tuning.DecoupledRows || s.model.Decisions > tuning.DecoupledRows/2 || len(s.agents) > 100 {
+	if len(s.relays) > 0 || s.columns <= tuning.NarrowColumns || s.model.Pick.Rows > tuning.DecoupledRows || s.model.Decisions > tuning.DecoupledRows/2 || len(s.agents) > 100 {
 		return false, nil
 	}
 	if _, err := s.decoupling(); err != nil {
@@ -138,8 +134,8 @@ func (s *Solver) mostlyScalar() bool {
 }
 
 // SubmodularityRatio bounds that ratio from below over some candidates. It reports false where the problem is too large.
-func (f Function) SubmodularityRatio(candidates []int) (ratio float64, ok bool, err error) {
-	whole, err := f.whole()
+func (s *Solver) SubmodularityRatio(candidates []int) (ratio float64, ok bool, err error) {
+	whole, err := s.whole()
 	if whole == nil {
 		return 0, false, err
 	}

@@ -59,12 +59,13 @@ func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, err
 		}
 	}
 	floors := make([]float64, len(candidates))
+	relays := n.model.Relays(n.set)
 	for k, e := range candidates {
-		switch at := n.where[e]; at.agent {
-		case noGain:
-			floors[k] = n.st.cost
-		case severalAgents:
+		switch at := n.where[e]; {
+		case at.agent == severalAgents || len(n.model.Forwarding(e, relays)) > 0:
 			floors[k] = math.Inf(-1)
+		case at.agent == noGain:
+			floors[k] = n.st.cost
 		default:
 			floors[k] = n.st.cost - n.ceiling[at.agent][at.index].most
 		}

@@ -91,10 +91,10 @@ func (sc *screen) sortCandidates() (lists [][]model.Reading, byAgent [][]int) {
 	sc.where, lists, byAgent = make([]place, len(candidates)), make([][]model.Reading, len(candidates)), make([][]int, len(sc.agents))
 	for e, c := range candidates {
 		useful := slices.DeleteFunc(slices.Clone(c.Deliveries), func(d model.Delivery) bool { return sc.costs.agents[d.Agent].Decisions == 0 })
-		switch len(useful) {
-		case 0:
+		switch {
+		case len(useful) == 0:
 			sc.where[e].agent = noGain
-		case 1:
+		case len(useful) == 1 && !c.Relay:
 			i := useful[0].Agent
 			sc.where[e], lists[e], byAgent[i] = place{i, len(byAgent[i])}, sc.model.Delivered(e, useful[0]), append(byAgent[i], e)
 		default:

@@ -20,8 +20,9 @@ import (
 // Solver is safe for concurrent use.
 type Solver struct {
 	*costs
-	model *model.Model
-	base  *state // nothing bought
+	model  *model.Model
+	base   *state // nothing bought
+	relays []int
 
 	columns      int // the unknowns that all candidates add
 	typicalBlock int // the size of the candidate that a typical one of them belongs to
@@ -44,9 +45,7 @@ type costs struct {
 	scalings   []model.Scaling
 	neighbours [][]int
 	coupling   []dense.Matrix // of each agent: the scaled P against its neighbours' decisions, side by side
-	mean       []float64
-	constant   float64 // the cost when nobody knows anything
-	size       float64 // of the terms in constant
+	constant   float64        // the cost when nobody knows anything
 	inverse    func() (*inverseP, error)
 }
 
@@ -60,7 +59,7 @@ func New(ctx context.Context, m *model.Model) (*Solver, error) {
 }
 
 func newSolver(ctx context.Context, m *model.Model, c *costs) (*Solver, error) {
-	s := &Solver{costs: c, model: m}
+	s := &Solver{costs: c, model: m, relays: m.Relays(m.All())}
 	s.bordering, s.border, s.screen = sync.OnceValue(s.suitsBorder), sync.OnceValues(s.newBorder), sync.OnceValues(s.newScreen)
 	s.lazy, s.whole, s.decoupling = sync.OnceValues(s.newLazy), sync.OnceValues(s.newWhole), sync.OnceValues(s.newDecoupling)
 	squares := 0
@@ -85,11 +84,7 @@ func newCosts(m *model.Model) (*costs, error) {
 	parallel.For(c.threadsFor(m), len(m.Agents), func(i int) { c.coupling[i] = c.scaledRow(m, i) })
 	c.inverse = sync.OnceValues(func() (*inverseP, error) { return c.invert(m) })
 
-	stateTerm, meanTerm := c.sign*m.StateTerm(0), 0.0
-	if c.mean, meanTerm, err = c.solveMean(m); err != nil {
-		return nil, err
-	}
-	c.constant, c.size = stateTerm+meanTerm, math.Abs(stateTerm)+math.Abs(meanTerm)
+	c.constant = c.sign * m.StateTerm(0)
 	return c, nil
 }
 
@@ -135,22 +130,6 @@ func (c *costs) scale(op dense.Op, b dense.Matrix) {
 	}
 }
 
-// solveMean returns ū = −P⁻¹Q x̄, which does not depend on who knows what, and its cost.
-func (c *costs) solveMean(m *model.Model) (mean []float64, cost float64, err error) {
-	pull := m.MeanPull(0)
-	if m.Mean == nil {
-		return pull, 0, nil
-	}
-	inverse, err := c.inverse()
-	if err != nil {
-		return nil, 0, err
-	}
-	u := dense.Of(len(pull), 1, pull).Clone()
-	u.Scale(-c.sign)
-	inverse.solveUnscaled(u)
-	return u.Data, c.sign * dense.Dot(pull, u.Data) / 2, nil
-}
-
 // Cost is the deciding team's optimal cost once the set is bought.
 func (s *Solver) Cost(ctx context.Context, set []int) (float64, error) {
 	st, err := s.at(ctx, set)
@@ -183,7 +162,7 @@ func (c *costs) allCosts(m *model.Model, cost float64) []float64 {
 
 // Resolution implements search.Function.
 func (s *Solver) Resolution() float64 {
-	return 1e-13*math.Abs(s.base.cost-s.constant) + 5e-16*s.size
+	return 1e-13*math.Abs(s.base.cost-s.constant) + 5e-16*math.Abs(s.constant)
 }
 
 // Effort implements search.Function.
@@ -221,8 +200,8 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 		s.scalings[i].Left(dense.Trans, gain)
 		return gain
 	})
-	o.Costs, o.Mean = s.allCosts(s.model, st.cost), s.mean
-	o.WarnOfCancellation(st.cost, s.size)
+	o.Costs = s.allCosts(s.model, st.cost)
+	o.WarnOfCancellation(st.cost, math.Abs(s.constant))
 	// Rounding M's elements moves the cost by about ε‖k‖², which is large where P is nearly singular.
 	if doubt := 2e-16 * dense.Dot(st.gains, st.gains); doubt > 1e-7*math.Abs(st.cost-s.constant) {
 		o.Doubtful = true

@@ -1,0 +1,66 @@
+package infostruct
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/infostruct/infostruct/internal/search"
+)
+
+func (c *compiled) readLimits() error {
+	if err := c.readGroups(); err != nil {
+		return err
+	}
+	return c.readRules()
+}
+
+func (c *compiled) readGroups() error {
+	groupNames := names{kind: "group"}
+	for g, group := range c.problem.Groups {
+		at := place{list: "groups", index: g, kind: "group", name: group.Name}
+		if group.Name == "" {
+			group.Name = fmt.Sprintf("#%d", g+1)
+		} else if err := groupNames.add(at); err != nil {
+			return err
+		}
+		members, err := c.candidateNames.findAll(at.dot("candidates"), group.Candidates)
+		if err != nil {
+			return err
+		}
+		limit := search.Group{Name: group.Name, Members: members, Min: group.Min, Max: max(len(members), group.Min)}
+		if group.Max != nil {
+			limit.Max = *group.Max
+		}
+		if limit.Min < 0 || limit.Max < limit.Min {
+			return at.errorf("has min %d and max %d; it needs 0 ≤ min ≤ max", limit.Min, limit.Max)
+		}
+		c.groups = append(c.groups, limit)
+	}
+	return nil
+}
+
+func (c *compiled) readRules() (err error) {
+	for r, rule := range c.problem.Rules {
+		at := place{list: "rules", index: r, kind: "rule", name: rule.Name}
+		limit := search.Rule{Name: cmp.Or(rule.Name, fmt.Sprintf("#%d", r+1))}
+		if limit.When, err = c.candidateNames.findAll(at.dot("when"), rule.When); err != nil {
+			return err
+		}
+		if limit.Needs, err = c.candidateNames.findAll(at.dot("needs"), rule.Needs); err != nil {
+			return err
+		}
+		c.rules = append(c.rules, limit)
+	}
+	return nil
+}
+
+// brokenRule returns the first rule that a set breaks, or -1.
+func (c *compiled) brokenRule(set []int) int {
+	for r, rule := range c.rules {
+		if rule.Broken(func(e int) bool { return slices.Contains(set, e) }) {
+			return r
+		}
+	}
+	return -1
+}

@@ -1,0 +1,52 @@
+package model
+
+import "slices"
+
+// boughtAtFirstHand lists the further signals that an agent can relay once the set is bought:
+// its sensors, and what reaches it unchanged over a link.
+func (m *Model) boughtAtFirstHand(agent int, set []int, attacks []*Candidate) (signals []int) {
+	for _, e := range set {
+		c := &m.Candidates[e]
+		spoils := func(attack *Candidate) bool {
+			return attack.cuts(agent, holding{signal: -1, link: e}) || slices.Contains(attack.Jam.Links, e)
+		}
+		if !c.FirstHand() || slices.ContainsFunc(attacks, spoils) {
+			continue
+		}
+		for _, d := range c.Deliveries {
+			if d.Agent == agent {
+				signals = append(signals, d.Signals...)
+			}
+		}
+	}
+	own := m.Agents[agent].Holds
+	return slices.DeleteFunc(Distinct(signals), func(signal int) bool { return slices.Contains(own, signal) })
+}
+
+// FirstHand reports whether a relay passes on what the candidate delivers to the relay's sender.
+func (c *Candidate) FirstHand() bool { return c.Adds() && !c.Relay && c.Noise == 0 }
+
+// Relays lists the relays among some candidates.
+func (m *Model) Relays(candidates []int) (relays []int) {
+	for _, e := range candidates {
+		if m.Candidates[e].Relay {
+			relays = append(relays, e)
+		}
+	}
+	return relays
+}
+
+// Forwarding lists those of the relays that pass on something of the candidate.
+func (m *Model) Forwarding(candidate int, relays []int) (forwarding []int) {
+	c := &m.Candidates[candidate]
+	for _, r := range relays {
+		toSender := func(d Delivery) bool { return d.Agent == m.Candidates[r].Sender }
+		if c.FirstHand() && slices.ContainsFunc(c.Deliveries, toSender) {
+			forwarding = append(forwarding, r)
+		}
+	}
+	return forwarding
+}
+
+// All lists every candidate.
+func (m *Model) All() []int { return Sequence(0, len(m.Candidates)) }
