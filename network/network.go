@@ -1,7 +1,13 @@
 // Package network describes the network or the sites behind a problem, for maps and exports.
 package network
 
-import "github.com/infostruct/infostruct"
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/infostruct/infostruct"
+)
 
 // Model is a problem together with the network that it came from.
 type Model struct {
@@ -39,12 +45,21 @@ type Node struct {
 	X, Y  float64
 }
 
+// Label is the node's number or name in the data: its Name without the first word.
+func (n Node) Label() string {
+	_, label, _ := strings.Cut(n.Name, " ")
+	return cmp.Or(label, n.Name, strconv.Itoa(n.ID))
+}
+
 // Edge is a branch or a road. From and To index Map.Nodes.
 type Edge struct {
 	From, To int
+	Name     string  // as among a Measure's Sites; may be empty
 	Flow     float64 // the assigned traffic; zero on a grid
 	Capacity float64 // a road's capacity; zero on a grid
 	Cost     float64 // a road's travel time at that flow, with any toll and distance terms
+	// Connector marks a road that only joins a zone to the network, where no counter can stand.
+	Connector bool
 }
 
 // Site is a node (From equals To) or the edge between two. Both index Map.Nodes.
