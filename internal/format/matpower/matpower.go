@@ -14,7 +14,8 @@ import (
 	"github.com/infostruct/infostruct/internal/format/text"
 )
 
-// Case holds the columns of a case that a DC model needs. Every bus that is referred to exists.
+// Case holds the columns of a case that a power flow needs. Every bus that is referred to exists.
+// The fields that only an AC flow reads are as the file has them, and may not be finite.
 type Case struct {
 	BaseMVA    float64
 	Buses      []Bus
@@ -24,8 +25,9 @@ type Case struct {
 	Warnings   []string
 }
 
-// Types of bus that a DC model tells apart.
+// Types of bus, beside 1 for a load bus.
 const (
+	Regulated = 2
 	Reference = 3
 	Isolated  = 4
 )
@@ -35,6 +37,12 @@ type Bus struct {
 	ID, Type   int
 	Load       float64 // Pd, in MW
 	Area, Zone int
+
+	ReactiveLoad     float64    // Qd, in MVAr
+	Shunt            complex128 // Gs + jBs, in MW and MVAr at a voltage of 1
+	Magnitude, Angle float64    // of the stored voltage, per unit and in degrees
+	// StarPoint marks the point inside a three-winding transformer, where nothing can be measured.
+	StarPoint bool
 }
 
 // Generator is a row of the generator table.
@@ -42,6 +50,9 @@ type Generator struct {
 	Bus       int // indexes Case.Buses
 	InService bool
 	MaxPower  float64 // Pmax, in MW; may be infinite
+
+	Output   complex128 // Pg + jQg, in MW and MVAr
+	SetPoint float64    // Vg, per unit
 }
 
 // Branch is a row of the branch table.
@@ -51,6 +62,10 @@ type Branch struct {
 	Tap       float64 // 1 where the file has 0
 	InService bool
 	Line      int // in the source; 0 if there is none
+
+	Resistance, Charging float64    // per unit
+	Shift                float64    // in degrees
+	FromShunt, ToShunt   complex128 // per unit; MATPOWER's own format has none
 }
 
 // Parse reads a case. Errors and warnings begin with the name, and the line where there is one.

@@ -32,8 +32,8 @@ const plain = "function mpc = small\n" + tables
 
 var small = Case{
 	BaseMVA:    100,
-	Buses:      []Bus{{ID: 1, Type: 3, Area: 1, Zone: 4}, {ID: 7, Type: 1, Load: 40, Area: 2, Zone: 5}},
-	Generators: []Generator{{Bus: 0, InService: true, MaxPower: math.Inf(1)}},
+	Buses:      []Bus{{ID: 1, Type: 3, Area: 1, Zone: 4, Magnitude: 1}, {ID: 7, Type: 1, Load: 40, Area: 2, Zone: 5, Magnitude: 1}},
+	Generators: []Generator{{Bus: 0, InService: true, MaxPower: math.Inf(1), SetPoint: 1}},
 	Branches:   []Branch{{From: 0, To: 1, Reactance: 0.5, Tap: 1, InService: true}, {From: 1, To: 0, Reactance: -0.25, Tap: 0.9, InService: true}},
 }
 

@@ -21,6 +21,8 @@ func fromTables(tables [4]*value) (*Case, error) {
 	index := make(map[int]int, buses.rows)
 	err := eachRow("bus", buses, 13, func(r *row) {
 		bus := Bus{ID: r.whole(1, "number"), Type: r.whole(2, "type"), Load: r.finite(3, "load Pd"), Area: r.whole(7, "area"), Zone: r.whole(11, "zone")}
+		bus.ReactiveLoad, bus.Shunt = r.at(4), complex(r.at(5), r.at(6))
+		bus.Magnitude, bus.Angle = r.at(8), r.at(9)
 		if first, repeated := index[bus.ID]; repeated {
 			r.failf("bus %d is already in row %d", bus.ID, first+1)
 		}
@@ -34,7 +36,8 @@ func fromTables(tables [4]*value) (*Case, error) {
 		return nil, err
 	}
 	err = eachRow("gen", generators, 10, func(r *row) {
-		g := Generator{Bus: r.bus(1, index), InService: r.finite(8, "status") > 0, MaxPower: r.values[8]}
+		g := Generator{Bus: r.bus(1, index), InService: r.finite(8, "status") > 0, MaxPower: r.at(9)}
+		g.Output, g.SetPoint = complex(r.at(2), r.at(3)), r.at(6)
 		if g.InService && math.IsNaN(g.MaxPower) {
 			r.failf("Pmax is NaN")
 		}
@@ -76,8 +79,10 @@ func (r *row) failf(format string, args ...any) {
 	}
 }
 
+func (r *row) at(column int) float64 { return r.values[column-1] }
+
 func (r *row) finite(column int, name string) float64 {
-	x := r.values[column-1]
+	x := r.at(column)
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		r.failf("the %s is %v", name, x)
 	}
@@ -85,7 +90,7 @@ func (r *row) finite(column int, name string) float64 {
 }
 
 func (r *row) whole(column int, name string) int {
-	x := r.values[column-1]
+	x := r.at(column)
 	if x != math.Trunc(x) || x < 0 || x > 1<<53 {
 		r.failf("the %s is %v, not a whole number from 0", name, x)
 		return 0
@@ -108,6 +113,7 @@ func (r *row) branch(index map[int]int) Branch {
 		return b
 	}
 	b.Reactance = r.finite(4, "reactance")
+	b.Resistance, b.Charging, b.Shift = r.at(3), r.at(5), r.at(10)
 	if tap := r.finite(9, "tap ratio"); tap != 0 {
 		b.Tap = tap
 	}
