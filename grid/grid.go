@@ -1,30 +1,29 @@
-// Package grid builds a design problem from a MATPOWER case.
+// Package grid builds a design problem from a power grid in a MATPOWER or PSS/E file.
 //
-// The state is each bus's deviation in injection, and DC power flow gives the angles and flows
-// that it causes. Each area is an agent and reads a meter on each of its ties. The candidates are
-// a phasor measurement unit (PMU) at each bus, and links between neighbouring areas.
-// docs/grids.md has the whole model.
+// The state is each bus's deviation in injection, and a power flow gives the voltages and flows
+// that it causes: an AC flow linearised at its base point, or a DC flow. Each area is an agent, and
+// reads a meter on each of its ties and any SCADA that it has. The candidates are a phasor
+// measurement unit (PMU) at each bus, other meters on request, and links and feeds between
+// neighbouring areas. docs/grids.md has the whole model.
 //
 // Faults in the options or the files are reported as *infostruct.InputError.
 package grid
 
 import (
 	"context"
-	"fmt"
-	"math"
 
 	"github.com/infostruct/infostruct/internal/format/matpower"
+	"github.com/infostruct/infostruct/internal/format/psse"
 	"github.com/infostruct/infostruct/internal/format/text"
-	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
 	"github.com/infostruct/infostruct/network"
 )
 
-// Load builds the model of the case in a .m or .mat file.
+// Load builds the model of the case in a .m, .mat or .raw file.
 func Load(ctx context.Context, path string, options Options) (*network.Model, error) {
 	data, err := text.ReadFile(path)
 	if err != nil {
-		return nil, netmodel.Errorf("", "%v", err)
+		return nil, netmodel.Errorf("", "%w", err)
 	}
 	model, err := Read(ctx, path, data, options)
 	if err != nil {
@@ -34,32 +33,23 @@ func Load(ctx context.Context, path string, options Options) (*network.Model, er
 	return model, nil
 }
 
-// Read is Load for a case in memory. The name is for messages.
+// Read is Load for a case in memory. The name is for messages, and its extension tells the format.
 func Read(ctx context.Context, name string, data []byte, options Options) (*network.Model, error) {
-	settings, err := options.resolve()
+	parse, defaultModel := matpower.Parse, modelDC
+	if psse.Recognise(name, data) {
+		parse, defaultModel = psse.Parse, modelAC
+	}
+	settings, err := options.resolve(defaultModel)
 	if err != nil {
 		return nil, err
 	}
-	c, err := matpower.Parse(name, data)
+	c, err := parse(name, data)
 	if err != nil {
-		return nil, netmodel.Errorf("", "%v", err)
+		return nil, netmodel.Errorf("", "%w", err)
 	}
 	b := &builder{name: name, options: options, settings: settings}
 	b.Noun, b.Nouns, b.Warnings = "bus", "buses", c.Warnings
-	if err := b.keepInService(c); err != nil {
-		return nil, err
-	}
-	for _, step := range []func() error{b.setAreas, b.setCoordinates, b.solveAngles, b.addSensors, ctx.Err} {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	objective, err := b.objective(ctx)
-	if err != nil {
-		return nil, err
-	}
-	b.describe()
-	return b.Finish(objective, settings.offer)
+	return b.build(ctx, c)
 }
 
 // builder holds the part of a case that is in service. Its buses and branches match Map.Nodes and Map.Edges.
@@ -68,48 +58,69 @@ type builder struct {
 	name    string
 	options Options
 	settings
+	topology
 
-	buses     []matpower.Bus
-	branches  []matpower.Branch
-	generates []bool       // for each bus
-	isolated  map[int]bool // the numbers of the buses that were dropped
-
-	islands [][]int
-	flows   *sparse.Matrix // from bus angles to branch flows
+	flow     powerFlow
+	readings map[string][]reading // of each sensor and meter, by its name
 }
 
-func (b *builder) keepInService(c *matpower.Case) error {
-	b.Map, b.isolated = &network.Map{}, map[int]bool{}
-	position := make([]int, len(c.Buses))
-	for k, bus := range c.Buses {
-		if bus.Type == matpower.Isolated {
-			position[k], b.isolated[bus.ID] = -1, true
-			continue
+// powerFlow is the physics, AC or DC. Making one sets the builder's Deviation and Basis.
+type powerFlow interface {
+	// pmu lists what a PMU at the bus reads.
+	pmu(bus int) []reading
+	// has reports whether the model knows the quantity at all.
+	has(q quantity) bool
+	// row gives the reading's coefficients on the basis, and the standard deviation of its error.
+	row(r reading) (coefficients []coefficient, noise float64)
+	// objective is the goal's cost.
+	objective(ctx context.Context) (netmodel.Objective, error)
+	// describe states the assumptions.
+	describe()
+}
+
+func (b *builder) build(ctx context.Context, c *matpower.Case) (*network.Model, error) {
+	for _, step := range []func() error{
+		func() error { return b.keepInService(c) },
+		b.setAreas,
+		func() error { return b.ReadCoordinates(b.options.Coordinates, b.dropped) },
+		func() error { return b.solveFlow(ctx) },
+		b.addSensors,
+		ctx.Err,
+	} {
+		if err := step(); err != nil {
+			return nil, err
 		}
-		position[k], b.buses = len(b.buses), append(b.buses, bus)
-		b.Map.Nodes = append(b.Map.Nodes, network.Node{ID: bus.ID, Name: fmt.Sprintf("bus %d", bus.ID)})
-		b.Deviation = append(b.Deviation, max(b.loadDeviation*math.Abs(bus.Load)/c.BaseMVA, b.minDeviation))
 	}
-	for _, branch := range c.Branches {
-		branch.From, branch.To = position[branch.From], position[branch.To]
-		if branch.InService && branch.From >= 0 && branch.To >= 0 && branch.From != branch.To {
-			b.branches = append(b.branches, branch)
-			b.Map.Edges = append(b.Map.Edges, network.Edge{From: branch.From, To: branch.To})
-		}
+	objective, err := b.flow.objective(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if len(b.branches) == 0 {
-		return netmodel.Errorf("", "%s: no branch in service joins two buses in service", b.name)
+	b.flow.describe()
+	if len(b.unused) > 0 {
+		b.Warnf("under these settings, %s has no effect", netmodel.Some(b.unused))
 	}
-	b.generates = make([]bool, len(b.buses))
-	for _, g := range c.Generators {
-		if bus := position[g.Bus]; bus >= 0 && g.InService && g.MaxPower > 0 {
-			b.generates[bus] = true
-		}
+	groups, waivers, err := b.observability()
+	if err != nil {
+		return nil, err
 	}
-	if c.HasDCLines {
-		b.Warnf("%s: the DC lines are held at their set points, so they carry none of the deviations", b.name)
+	model, err := b.Finish(objective, b.offer)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	model.Problem.Groups, model.Problem.Waivers = groups, waivers
+	if ac, isAC := b.flow.(*acFlow); isAC {
+		model.Problem.Nonlinear = ac.nonlinear(objective.Order)
+	}
+	return model, nil
+}
+
+func (b *builder) solveFlow(ctx context.Context) (err error) {
+	if b.model == modelAC {
+		b.flow, err = newACFlow(ctx, b)
+	} else {
+		b.flow, err = newDCFlow(b)
+	}
+	return err
 }
 
 func (b *builder) setAreas() error {
@@ -117,18 +128,6 @@ func (b *builder) setAreas() error {
 	for k, bus := range b.buses {
 		areas[k], zones[k] = bus.Area, bus.Zone
 	}
-	return b.SetAreas(b.options.Areas, b.options.AreaFile, b.isolated,
+	return b.SetAreas(b.options.Areas, b.options.AreaFile, b.dropped,
 		netmodel.Grouping{Name: "area", Values: areas}, netmodel.Grouping{Name: "zone", Values: zones})
-}
-
-func (b *builder) setCoordinates() error { return b.ReadCoordinates(b.options.Coordinates, b.isolated) }
-
-func (b *builder) describe() {
-	b.Assumef("Each bus's injection deviates independently, with a standard deviation of %.4g %% of its load and at least %.4g per unit.",
-		100*b.loadDeviation, b.minDeviation)
-	b.Assumef("Both sides read a flow meter on each of the %d ties between areas, with errors of standard deviation %.4g per unit.",
-		len(b.Meters), b.meterNoise)
-	b.Assumef("A PMU gives its own area the bus's angle (standard deviation %.4g rad) and the flow on each branch there (%.4g per unit).",
-		b.angleNoise, b.flowNoise)
-	b.Assumef("Power flow is DC and static: there are no losses, voltages or reactive power, no limits on lines or generators, and no outages.")
 }

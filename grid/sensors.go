@@ -4,50 +4,132 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
 	"github.com/infostruct/infostruct/network"
 )
 
-// addSensors adds a meter on each tie, and a PMU at each bus that has one or is eligible.
+// The kinds of sensor that may be for sale. Each begins the names of its candidates.
+const (
+	kindPMU       = "pmu"
+	kindRTU       = "rtu"
+	kindVoltage   = "voltage"
+	kindInjection = "injection"
+	kindFlow      = "flow"
+)
+
+var sensorKinds = []string{kindPMU, kindRTU, kindVoltage, kindInjection, kindFlow}
+
+// addSensors adds the meters on the ties, the SCADA, and the sensors that are installed or for sale.
 func (b *builder) addSensors() error {
-	position := b.Positions()
-	installed, err := netmodel.Select("installed", b.Noun, b.options.Installed, position)
+	b.readings = map[string][]reading{}
+	installed, err := b.selectBuses("installed", b.options.Installed)
 	if err != nil {
 		return err
 	}
-	eligible, err := netmodel.Select("eligible", b.Noun, b.options.Eligible, position)
+	eligible, err := b.selectBuses("eligible", b.options.Eligible)
 	if err != nil {
 		return err
 	}
-	branchesAt, names := make([][]int, len(b.buses)), b.EdgeNames()
-	for k, edge := range b.Map.Edges {
-		branchesAt[edge.From], branchesAt[edge.To] = append(branchesAt[edge.From], k), append(branchesAt[edge.To], k)
-		if b.IsBorder(edge) {
-			b.Meters = append(b.Meters, netmodel.Sensor{
-				Name: "meter-" + names[k], Site: network.Site{From: edge.From, To: edge.To},
-				Rows: b.flows.PickRows([]int{k}), Noise: []float64{b.meterNoise},
-			})
-		}
+	b.addTieMeters()
+	if err := b.addSCADA(); err != nil {
+		return err
 	}
-	for bus := range b.buses {
-		if installed[bus] || eligible[bus] || b.options.Eligible == nil {
-			b.Sensors = append(b.Sensors, b.pmu(bus, branchesAt[bus], installed[bus]))
+	for _, kind := range sensorKinds {
+		for bus := range b.buses {
+			isEligible := eligible[bus] || b.options.Eligible == nil && !b.buses[bus].StarPoint
+			if kind == kindPMU && installed[bus] {
+				b.install(b.sensorName(kind, bus), bus, b.flow.pmu(bus))
+			} else if isEligible && slices.Contains(b.forSale, kind) {
+				b.offerAt(kind, bus)
+			}
 		}
 	}
 	return nil
 }
 
-// pmu reads the bus's angle, then the flow on each of its branches, from the branch's first bus to its second.
-func (b *builder) pmu(bus int, branches []int, installed bool) netmodel.Sensor {
-	entries := []sparse.Entry{{Row: 0, Col: bus, Value: 1}}
-	for _, e := range b.flows.PickRows(branches).Entries() {
-		e.Row++
-		entries = append(entries, e)
+func (b *builder) selectBuses(key string, numbers []int) ([]bool, error) {
+	selected, err := netmodel.Select(key, b.Noun, numbers, b.Positions())
+	for bus, isSelected := range selected {
+		if isSelected && b.buses[bus].StarPoint {
+			return nil, netmodel.Errorf(key, "%s names bus %d, which is the star point of a transformer", key, b.buses[bus].ID)
+		}
 	}
-	return netmodel.Sensor{
-		Name: fmt.Sprintf("pmu-%d", b.buses[bus].ID), Site: network.Site{From: bus, To: bus}, Installed: installed,
-		Rows:  sparse.New(1+len(branches), len(b.buses), entries),
-		Noise: append([]float64{b.angleNoise}, slices.Repeat([]float64{b.flowNoise}, len(branches))...),
+	return selected, err
+}
+
+func (b *builder) addTieMeters() {
+	names := b.EdgeNames()
+	for k, edge := range b.Map.Edges {
+		if !b.IsBorder(edge) {
+			continue
+		}
+		readings := b.meter(edge.From, k, flowP, flowQ)
+		for i := range readings {
+			readings[i].device = tieDevice
+		}
+		b.Meters = append(b.Meters, b.sensor("meter-"+names[k], network.Site{From: edge.From, To: edge.To}, readings))
 	}
+}
+
+func (b *builder) sensorName(kind string, bus int) string {
+	return fmt.Sprintf("%s-%d", kind, b.buses[bus].ID)
+}
+
+// endNames names the branches at a bus BUS-OTHER. Further ones to the same bus add -2 and so on.
+func (b *builder) endNames(bus int) []string {
+	names, seen := make([]string, len(b.branchesAt[bus])), map[int]int{}
+	for k, branch := range b.branchesAt[bus] {
+		other := b.farEnd(branch, bus)
+		seen[other]++
+		names[k] = fmt.Sprintf("%d-%d", b.buses[bus].ID, b.buses[other].ID)
+		if seen[other] > 1 {
+			names[k] += fmt.Sprintf("-%d", seen[other])
+		}
+	}
+	return names
+}
+
+// offerAt puts the sensors of one kind at a bus up for sale.
+func (b *builder) offerAt(kind string, bus int) {
+	offer := func(name string, site network.Site, price float64, readings []reading) {
+		sensor := b.sensor(name, site, readings)
+		sensor.Kind, sensor.Price = kind, new(price)
+		b.Sensors = append(b.Sensors, sensor)
+	}
+	name, site := b.sensorName(kind, bus), network.Site{From: bus, To: bus}
+	switch kind {
+	case kindPMU:
+		offer(name, site, b.offer.SensorPrice, b.flow.pmu(bus))
+	case kindRTU:
+		offer(name, site, b.rtuPrice, b.rtu(bus))
+	case kindVoltage:
+		offer(name, site, b.meterPrice, b.meter(bus, 0, magnitude))
+	case kindInjection:
+		offer(name, site, b.meterPrice, b.meter(bus, 0, injectionP, injectionQ))
+	case kindFlow:
+		for k, end := range b.endNames(bus) {
+			branch := b.branchesAt[bus][k]
+			site.To = b.farEnd(branch, bus)
+			offer(kind+"-"+end, site, b.meterPrice, b.meter(bus, branch, flowP, flowQ))
+		}
+	}
+}
+
+// install gives the readings to the bus's area.
+func (b *builder) install(name string, bus int, readings []reading) {
+	sensor := b.sensor(name, network.Site{From: bus, To: bus}, readings)
+	sensor.Installed = true
+	b.Sensors = append(b.Sensors, sensor)
+}
+
+func (b *builder) sensor(name string, site network.Site, readings []reading) netmodel.Sensor {
+	b.readings[name] = readings
+	rows, noise := make([][]coefficient, len(readings)), make([]float64, len(readings))
+	for k, r := range readings {
+		rows[k], noise[k] = b.flow.row(r)
+		if r.noise != nil {
+			noise[k] = *r.noise
+		}
+	}
+	return netmodel.Sensor{Name: name, Site: site, Rows: b.stack(rows), Noise: noise}
 }

@@ -6,15 +6,34 @@ import (
 	"regexp"
 
 	"github.com/infostruct/infostruct/grid"
+	"github.com/infostruct/infostruct/internal/format/psse"
 	"github.com/infostruct/infostruct/network"
 )
 
 func init() {
 	register(Model{
 		Key:        "grid",
-		Files:      "a MATPOWER case",
-		Extensions: []string{".m", ".mat"},
-		Settings:   []Setting{goalSetting("balance", "estimate"), areasSetting, attackerSetting},
+		Files:      "a MATPOWER or PSS/E case",
+		Extensions: []string{".m", ".mat", ".raw"},
+		Settings: []Setting{
+			goalSetting("balance", "estimate"), areasSetting, attackerSetting,
+			{Name: "model", Help: "a grid's power flow: dc or ac", Values: []string{"dc", "ac"}},
+			{Name: "slack", Help: "what takes up a grid's imbalance: single or shared", Values: []string{"single", "shared"}},
+			{
+				Name: "scada", Help: "the meters that a grid has: none, all, or a table of them",
+				Values: []string{"none", "all"}, TakesFile: true,
+			},
+			{
+				Name: "sensors", Help: "the kinds of sensor for sale, with commas between",
+				Values: []string{"pmu", "rtu", "voltage", "injection", "flow"},
+			},
+			{Name: "prices", Help: "a table of the sensors' prices by site", TakesFile: true},
+			{Name: "feeds", Help: "offer feeds, which give an area all that a neighbour reads", Switch: true},
+			{
+				Name: "observable", Help: "require that PMUs see every bus: plain, zero-injection or redundant",
+				Values: []string{"plain", "zero-injection", "redundant"},
+			},
+		},
 		Examples: []Example{{
 			Name:    "grid",
 			Summary: "An 18-bus power grid in four areas, as a MATPOWER case",
@@ -31,7 +50,7 @@ func init() {
 }
 
 type gridSection struct {
-	Case string `key:"case" file:"true" required:"true" help:"The MATPOWER case, a .m or .mat file."`
+	Case string `key:"case" file:"true" required:"true" help:"The case: a MATPOWER .m or .mat file, or a PSS/E .raw file."`
 	grid.Options
 	data []byte // the case, if it is in memory already
 }
@@ -47,8 +66,8 @@ func (s *gridSection) build(ctx context.Context, threads int) (*network.Model, e
 // No key of a problem file looks like a case's first statement.
 var caseStart = regexp.MustCompile(`^(function[\s\[]|[A-Za-z][\w.]*[ \t]*=|define_constants\b|\[[\w\s,.]+\]\s*=|%\{)`)
 
-// isCase reports whether data is a MATPOWER case, as MATLAB code or as a saved workspace.
+// isCase reports whether data is a MATPOWER case, as MATLAB code or as a saved workspace, or a PSS/E one.
 func isCase(data []byte) bool {
 	return bytes.HasPrefix(data, []byte("MATLAB ")) || bytes.HasPrefix(data, []byte("# Created by Octave")) ||
-		caseStart.Match(firstStatement(data, "%#"))
+		caseStart.Match(firstStatement(data, "%#")) || psse.Recognise("", data)
 }

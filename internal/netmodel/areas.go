@@ -182,7 +182,7 @@ func (n *Network) warnOfNearMisses(file string) {
 
 // areaID keeps a cell as typed, except that a whole number such as 2.0 loses its decimals.
 func areaID(t *table.Table, cell string) string {
-	if id, whole := wholeNumber(t, cell); whole && strings.ContainsAny(cell, ".,") {
+	if id, whole := WholeNumber(t, cell); whole && strings.ContainsAny(cell, ".,") {
 		return strconv.Itoa(id)
 	}
 	return cell

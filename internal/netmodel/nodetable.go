@@ -52,14 +52,14 @@ func (index NodeIndex) Find(t *table.Table, cell string) (node int, known bool) 
 	if known {
 		return node, true
 	}
-	id, whole := wholeNumber(t, cell)
+	id, whole := WholeNumber(t, cell)
 	node, known = index[strconv.Itoa(id)]
 	return node, whole && known
 }
 
 // Unknown says why a cell names no node.
 func (n *Network) Unknown(t *table.Table, cell string) string {
-	_, whole := wholeNumber(t, cell)
+	_, whole := WholeNumber(t, cell)
 	if whole {
 		return fmt.Sprintf("%s %s is not in the network", n.Noun, cell)
 	}
@@ -86,15 +86,15 @@ func (n *Network) Positions() map[int]int {
 func (n *Network) ReadNodeTable(key, file string, ignored map[int]bool, columns ...string) (*table.Table, []table.Row, error) {
 	t, err := table.Read(file, "")
 	if err != nil {
-		return nil, nil, Errorf(key, "%v", err)
+		return nil, nil, Errorf(key, "%w", err)
 	}
 	listed, err := t.Columns(append([]string{n.Noun}, columns...)...)
 	if err != nil {
-		return nil, nil, Errorf(key, "%v", err)
+		return nil, nil, Errorf(key, "%w", err)
 	}
 	rows, index := make([]table.Row, len(n.Map.Nodes)), n.Index()
 	for _, row := range listed {
-		number, whole := wholeNumber(t, row.Cells[0])
+		number, whole := WholeNumber(t, row.Cells[0])
 		node, known := index.Find(t, row.Cells[0])
 		cells := row.Cells[1:]
 		empty := slices.Index(cells, "")
@@ -144,7 +144,7 @@ func (n *Network) ReadCoordinates(file string, ignored map[int]bool) error {
 		for column, coordinate := range []*float64{&node.X, &node.Y} {
 			*coordinate, err = t.Number(row.Cells[column])
 			if err != nil {
-				return Errorf("coordinates", "%s:%d: %v", t.Name, row.Line, err)
+				return Errorf("coordinates", "%s:%d: %w", t.Name, row.Line, err)
 			}
 		}
 	}
@@ -178,7 +178,8 @@ func OptionalColumns(t *table.Table, required []string, optional ...string) ([]t
 
 func sameText(a, b string) bool { return suggest.Normal(a) == suggest.Normal(b) }
 
-func wholeNumber(t *table.Table, cell string) (int, bool) {
+// WholeNumber reads a cell such as 12 or 12.0.
+func WholeNumber(t *table.Table, cell string) (int, bool) {
 	x, err := t.Number(cell)
 	if err != nil || x != math.Trunc(x) || math.Abs(x) > 1<<53 {
 		return 0, false

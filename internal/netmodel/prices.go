@@ -18,16 +18,16 @@ func (n *Network) readPrices(file string) error {
 	}
 	t, err := table.Read(file, "")
 	if err != nil {
-		return Errorf("prices", "%v", err)
+		return Errorf("prices", "%w", err)
 	}
 	rows, err := OptionalColumns(t, []string{"price"}, "candidate", n.Noun, "kind")
 	if err != nil {
-		return Errorf("prices", "%v", err)
+		return Errorf("prices", "%w", err)
 	}
 	list := n.newPriceList(t)
 	for _, row := range rows {
 		if err := list.set(row); err != nil {
-			return Errorf("prices", "%s:%d: %v", t.Name, row.Line, err)
+			return Errorf("prices", "%s:%d: %w", t.Name, row.Line, err)
 		}
 	}
 	n.Used(file, t)
@@ -76,8 +76,8 @@ func (list *priceList) set(row table.Row) error {
 	if err != nil {
 		return fmt.Errorf("the price: %w", err)
 	}
-	if !(price >= 0 && price <= largest) {
-		return fmt.Errorf("the price is %v, but must be from 0 to %v", price, largest)
+	if !(price >= 0 && price <= Largest) {
+		return fmt.Errorf("the price is %v, but must be from 0 to %v", price, Largest)
 	}
 	for _, k := range sensors {
 		sensor := &list.network.Sensors[k]

@@ -1,6 +1,7 @@
 package netmodel
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,8 +16,8 @@ const (
 	GoalEstimate = "estimate"
 )
 
-// largest bounds a setting, so that products of a few squares stay finite.
-const largest = 1e30
+// Largest bounds a setting, so that products of a few squares stay finite.
+const Largest = 1e30
 
 // Offer is what may be bought, and at what price.
 type Offer struct {
@@ -29,7 +30,8 @@ type Offer struct {
 
 // Errorf returns an input error for the option with that key, or for a data file if the key is empty.
 func Errorf(key, format string, args ...any) error {
-	return &infostruct.InputError{Key: key, Reason: fmt.Sprintf(format, args...)}
+	err := fmt.Errorf(format, args...)
+	return &infostruct.InputError{Key: key, Reason: err.Error(), Err: errors.Unwrap(err)}
 }
 
 // Checker fills in the defaults of options and keeps the first error.
@@ -47,8 +49,8 @@ func (c *Checker) NotNegative(key string, value *float64, fallback float64) floa
 	if value == nil {
 		return fallback
 	}
-	if !(*value >= 0 && *value <= largest) {
-		c.Failf(key, "%s is %v, but must be from 0 to %v", key, *value, largest)
+	if !(*value >= 0 && *value <= Largest) {
+		c.Failf(key, "%s is %v, but must be from 0 to %v", key, *value, Largest)
 	}
 	return *value
 }
