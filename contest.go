@@ -39,12 +39,18 @@ type ContestResult struct {
 	Equilibria []Equilibrium `json:"equilibria,omitempty"`
 	// Table holds all sets, or those that matter most, with their costs against each other.
 	Table *Table `json:"table,omitempty"`
+
+	// Deprecated: Lead is nil if the teams chose at once, and reading one of its fields
+	// through the result then panics. Use Leadership.
 	*Lead
 
 	Stop        Stop     `json:"stop"`
 	Evaluations int      `json:"evaluations"`
 	Warnings    []string `json:"warnings,omitempty"`
 }
+
+// Leadership returns the leader's design, and false if the teams chose at once.
+func (r *ContestResult) Leadership() (*Lead, bool) { return r.Lead, r.Lead != nil }
 
 // Equilibrium is play from which neither team gains by choosing otherwise.
 type Equilibrium struct {

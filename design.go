@@ -45,6 +45,14 @@ type Settings struct {
 	Gap             float64       // stop once at most this share of the possible gain can be missed
 	Threads         int           // zero means every core
 
+	// Cheapest asks for the allowed set of least price and, among those, the best that the search finds.
+	// Target asks for the cheapest allowed set whose cost is at most that, and TargetError says the same
+	// in the unit of the problem's Measure. None of the three needs a Limit.
+	Cheapest            bool
+	Target, TargetError *float64
+	// Against is a design of the caller's own, to be set beside the best one.
+	Against []string
+
 	// Everything asks for Result.Everything even where it takes some seconds.
 	Everything bool
 	// Worth asks for each Step's Worth, at the price of a solve for each.

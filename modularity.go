@@ -3,6 +3,7 @@ package infostruct
 import (
 	"context"
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,6 +16,8 @@ type ModularitySettings struct {
 	Samples int    // where there are too many sets to try all; zero lets the problem's size decide
 	Seed    uint64
 	Threads int // zero means every core
+	// TimeLimit, unless zero, ends the test with the checks that are done by then.
+	TimeLimit time.Duration
 }
 
 // ModularityResult says whether a team's cost has diminishing returns in its candidates.
@@ -37,6 +40,9 @@ type ModularityResult struct {
 	Ratio      *float64 `json:"ratio"`
 	RatioExact bool     `json:"ratio_exact"`
 	Guarantee  *float64 `json:"guarantee"`
+
+	Stop     Stop     `json:"stop"`
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Witness shows a violation by the costs of a set with neither, one or both of two candidates.

@@ -19,7 +19,7 @@ const (
 	GapReached  Stop = search.GapReached  // the bound is within Settings.Gap
 	TimeLimit   Stop = search.TimeLimit   // time ran out
 	Interrupted Stop = search.Interrupted // the context was cancelled
-	TooLarge    Stop = search.TooLarge    // Auto did not try for a proof
+	TooLarge    Stop = search.TooLarge    // Auto found a proof out of reach
 )
 
 // Result is a design, with what is known about how good it is. Costs are the designing team's.
@@ -34,8 +34,25 @@ type Result struct {
 	Method   Method             `json:"method"`
 	Stop     Stop               `json:"stop"`
 
+	// The limits beside Limit under which the set was chosen: the candidates, and how many groups and rules.
+	Required  []string `json:"required,omitempty"`
+	Forbidden []string `json:"forbidden,omitempty"`
+	Groups    int      `json:"groups,omitempty"`
+	Rules     int      `json:"rules,omitempty"`
+
+	// Cheapest says that the least price was sought, under Settings.Cheapest or a target. Optimal is then about
+	// the price, and Bound, Gap and Alternatives are about the sets that are no dearer than this one.
+	Cheapest   bool     `json:"cheapest,omitempty"`
+	Target     *float64 `json:"target,omitempty"`      // as a cost
+	PriceBound *float64 `json:"price_bound,omitempty"` // no allowed set that meets the target is cheaper
+
 	Optimal bool     `json:"optimal"` // true only if proven
 	Bound   *float64 `json:"bound"`   // no allowed set costs less; nil if none is known
+	// BoundName says what gave the Bound, such as "everything added" or "rank, with branching".
+	BoundName string `json:"bound_name,omitempty"`
+	// LooseBound says that the set is far from the Bound although no exchange that was tried improves it.
+	// It may then well be the bound that is poor, and not the set.
+	LooseBound bool `json:"loose_bound,omitempty"`
 	// Gap is (Cost − Bound)/(Baseline − Bound): at most this share of the possible gain is missed.
 	Gap *float64 `json:"gap"`
 	// Everything is the cost with every candidate that can help. Where that is too large to solve,
@@ -53,6 +70,8 @@ type Result struct {
 	// Weights are the relaxation's, from 0 to 1 for each candidate, under the method Relax.
 	Weights map[string]float64 `json:"weights,omitempty"`
 
+	Against *Against `json:"against,omitempty"` // nil unless Settings.Against names a design
+
 	Evaluations int      `json:"evaluations"` // the sets whose cost was computed
 	Warnings    []string `json:"warnings,omitempty"`
 
@@ -67,7 +86,32 @@ type Result struct {
 
 // Score is an error that was measured on data, in the data's unit.
 type Score struct {
-	RMSE float64 `json:"rmse"`
+	RMSE      float64  `json:"rmse"`
+	Rows      int      `json:"rows"` // that were scored
+	Folds     int      `json:"folds,omitempty"`
+	Shrinkage *float64 `json:"shrinkage,omitempty"`
+}
+
+// Against is the caller's own design.
+type Against struct {
+	Selected []string  `json:"selected"`
+	Cost     float64   `json:"cost"`
+	Price    float64   `json:"price"`
+	Allowed  bool      `json:"allowed"` // it meets the limits of the Result
+	Measure  *Measured `json:"measure,omitempty"`
+	// BestSwap is the exchange of one pick that gains most, or nil if none was found to gain.
+	BestSwap *Exchange `json:"best_swap"`
+	// Validation and Test are as in Result.
+	Validation *Score `json:"validation,omitempty"`
+	Test       *Score `json:"test,omitempty"`
+}
+
+// Exchange replaces one pick by another.
+type Exchange struct {
+	Drop    string   `json:"drop"`
+	Add     string   `json:"add"`
+	Cost    float64  `json:"cost"`              // after it
+	Measure *float64 `json:"measure,omitempty"` // the same in the model's own unit
 }
 
 // Step is one pick.

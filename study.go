@@ -27,11 +27,12 @@ type StudySettings struct {
 	Candidates int    `json:"candidates"` // for each agent: 2
 	Picks      int    `json:"k"`          // 4
 	// Methods to compare. The default is all, less Exhaustive where that would be slow.
-	Methods []Method `json:"-"`
+	Methods []Method `json:"-" cbor:"methods"`
 
-	Threads  int            `json:"-"` // zero means every core
-	Progress func(Progress) `json:"-"`
-	Executor Executor       `json:"-"` // if set, runs the instances on other machines
+	TimeLimit time.Duration  `json:"-"` // zero means none
+	Threads   int            `json:"-"` // zero means every core
+	Progress  func(Progress) `json:"-"`
+	Executor  Executor       `json:"-"` // if set, runs the instances on other machines
 }
 
 // StudyResult compares the methods on random instances.

@@ -66,6 +66,14 @@ type Monotone interface {
 	Direction(candidate int) int
 }
 
+// Repairer is a Function under which small sets often have no value, and which can tell how far a set is from one.
+type Repairer interface {
+	// Deficit is zero for a set with a value, and grows with what the set lacks.
+	Deficit(ctx context.Context, set []int) (float64, error)
+	// Lack completes the sentence "these sets ...", to say why they have no value.
+	Lack() string
+}
+
 // Node is a set, with bounds on the sets that extend it. One goroutine uses it at a time,
 // and the free candidates that it is given only ever shrink.
 type Node interface {

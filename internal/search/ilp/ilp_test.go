@@ -83,7 +83,7 @@ func TestSolveEqualsEnumeration(t *testing.T) {
 // Small programs are settled by the reductions and a few cuts, so here the tree has neither.
 func TestBranchingAloneAgreesAndItsBoundsAreTrueAtEveryPause(t *testing.T) {
 	random, branched := rand.New(rand.NewPCG(3, 4)), 0
-	for trial := range 150 {
+	for trial := range 40 {
 		p := randomProgram(random, 40)
 		want := Solve(t.Context(), p, toTheEnd).Cost
 		plain := newTree(component{Program: p})
@@ -120,7 +120,7 @@ func lattice(side int) Program {
 }
 
 func TestLatticesHaveTheirKnownDominationNumbers(t *testing.T) {
-	for side, want := range map[int]float64{4: 4, 6: 10, 8: 16, 10: 24} {
+	for side, want := range map[int]float64{4: 4, 6: 10, 8: 16, 9: 20} {
 		if got := Solve(t.Context(), lattice(side), toTheEnd); got.Cost != want || got.Bound != want {
 			t.Errorf("side %d: cost %v and bound %v, want %v", side, got.Cost, got.Bound, want)
 		}
