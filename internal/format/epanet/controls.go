@@ -1,5 +1,8 @@
 package epanet
 
+// levelRounding lets a tank that starts at a control's level set it off.
+const levelRounding = 1e-9
+
 func (p *parser) readStatus(r row) {
 	if len(r.words) > 2 {
 		p.failf(r, "a row of [STATUS] has one link and its status; ranges of links are not read")
@@ -51,19 +54,19 @@ func (p *parser) readControl(r row) {
 		control.Trigger, control.Time = TimeOfDay, p.time(r, 5)%day
 	default:
 		control.Node = lookUp(p, r, 5, owner, "node", p.nodes)
-		if p.choice(r, 6, "control's condition", []string{"ABOVE", "BELOW"}) == "ABOVE" {
-			control.Trigger = Above
-		}
-		unit := p.units.length // of a level
+		unit, margin := p.units.length, levelRounding
 		if control.Node < p.Junctions {
-			unit = p.units.pressure
+			unit, margin = p.units.pressure, HeadTolerance
 		}
-		control.Head = p.Nodes[control.Node].Elevation + p.number(r, 7, owner, "value")*unit
+		if p.choice(r, 6, "control's condition", []string{"ABOVE", "BELOW"}) == "ABOVE" {
+			control.Trigger, margin = Above, -margin
+		}
+		control.Head = p.Nodes[control.Node].Elevation + p.number(r, 7, owner, "value")*unit + margin
 	}
 	p.Controls = append(p.Controls, control)
 }
 
 // Holds reports whether a control on a node acts at that head there.
 func (c Control) Holds(head float64) bool {
-	return c.Trigger == Below && head <= c.Head+HeadTolerance || c.Trigger == Above && head >= c.Head-HeadTolerance
+	return c.Trigger == Below && head <= c.Head || c.Trigger == Above && head >= c.Head
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/text"
 )
 
@@ -52,7 +53,7 @@ func Parse(name string, data []byte) (*Network, error) {
 	if warning != "" {
 		p.Warnings = append(p.Warnings, name+": "+warning)
 	}
-	p.read(string(decoded))
+	p.read(suggest.Normal(string(decoded)))
 	switch {
 	case p.err != nil:
 		return nil, p.err
