@@ -165,7 +165,7 @@ func schemaValidator(t *testing.T) func(text []byte) error {
 	}
 }
 
-// referenceCases lists the reference problems that are well formed and whose keys the reader has.
+// referenceCases lists the reference problems that are well formed.
 func referenceCases(t *testing.T) []string {
 	t.Helper()
 	var cases []string
@@ -175,7 +175,7 @@ func referenceCases(t *testing.T) []string {
 			t.Fatalf("no cases match %s (%v)", pattern, err)
 		}
 		for _, path := range paths {
-			if filepath.Base(path) != "expected.json" {
+			if !strings.HasPrefix(filepath.Base(path), "expected") {
 				cases = append(cases, path)
 			}
 		}

@@ -69,6 +69,7 @@ func (f *File) Settle(ctx context.Context) error {
 }
 
 func (f *File) withMembers(settings infostruct.Settings) infostruct.Settings {
+	settings.Against = f.families.members(settings.Against)
 	settings.Require = f.families.members(settings.Require)
 	settings.Forbid = f.families.members(settings.Forbid)
 	return settings

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -31,7 +33,8 @@ func TestRoundTripOfReferenceCases(t *testing.T) {
 	validate := schemaValidator(t)
 	problems := []*infostruct.Problem{everyField()}
 	for _, path := range referenceCases(t) {
-		if !strings.Contains(string(contents(t, path)), `"dynamics"`) {
+		text := string(contents(t, path))
+		if !slices.ContainsFunc(models, func(m Model) bool { return strings.Contains(text, strconv.Quote(m.Key)) }) {
 			problems = append(problems, mustLoad(t, path, Options{}).Problem)
 		}
 	}

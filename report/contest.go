@@ -20,14 +20,15 @@ func Contest(ctx context.Context, w io.Writer, source Source, r *infostruct.Cont
 	p := page{Source: source, Kind: "Contest"}
 	var play map[string][]infostruct.Play
 	var costs map[string]float64
+	lead, led := r.Leadership()
 	switch {
-	case r.Lead != nil:
-		play, costs = map[string][]infostruct.Play{}, r.Costs
-		for team, names := range r.Selected {
+	case led:
+		play, costs = map[string][]infostruct.Play{}, lead.Costs
+		for team, names := range lead.Selected {
 			play[team] = []infostruct.Play{{Selected: names, Probability: 1}}
 		}
-		p.Headline, p.Verdict, p.Proven = render.LeadText(r, listed), render.LeadVerdict(r), r.Optimal
-		p.Sections = []section{leadSection(r)}
+		p.Headline, p.Verdict, p.Proven = render.LeadText(r, lead, listed), render.LeadVerdict(lead), lead.Optimal
+		p.Sections = []section{leadSection(r, lead)}
 	case len(r.Equilibria) > 0:
 		play, costs = r.Equilibria[0].Play, r.Equilibria[0].Costs
 		p.Headline, p.Verdict, p.Proven = playText(r), render.EquilibriaText(r), r.Equilibria[0].Certified && r.Stop == infostruct.Finished
@@ -35,11 +36,15 @@ func Contest(ctx context.Context, w io.Writer, source Source, r *infostruct.Cont
 	default:
 		return errors.New("report: the contest has no play to show")
 	}
+	p.Verdict += " " + render.ContestLimits(r, render.Forced(source.Required, source.Forbidden))
 	if stopped := render.Stopped(r.Stop); stopped != "" {
 		p.Verdict += " " + stopped
 	}
 	for i, team := range r.Teams {
 		p.Figures = append(p.Figures, figure{fmt.Sprint("cost-", i), "Cost of " + team, render.Number(costs[team]), "its limit: " + render.LimitText(r.Limits[team])})
+	}
+	if name, amount := render.UnitOf(source.Problem).Of(costs); name != "" {
+		p.Figures = append(p.Figures, figure{"measure", capital(name), amount, "under this play"})
 	}
 	p.Sections = append(p.Sections, contestPlace(ctx, source, r, play))
 	if len(costs) > 2 {
@@ -83,11 +88,7 @@ func playSection(r *infostruct.ContestResult) section {
 		if len(t.Rows) > 2 {
 			s.Blocks = append(s.Blocks, block{Chart: newChart("play", bars.draw)})
 		}
-		measured := "over every allowed set"
-		if !e.Certified {
-			measured = "over the sets tried, so it may be more"
-		}
-		text := fmt.Sprintf("Expected costs: %s. The most that either team gains by choosing otherwise is %.2g, %s.", render.TeamCosts(e.Costs), e.Exploitability, measured)
+		text := fmt.Sprintf("Expected costs: %s. %s", render.TeamCosts(e.Costs), render.Temptation(e))
 		if len(r.Equilibria) > 1 {
 			text = fmt.Sprintf("Equilibrium %d of %d. %s", i+1, len(r.Equilibria), text)
 		}
@@ -158,23 +159,23 @@ func tabled(sets [][]string, play []infostruct.Play, most int) (kept []int, play
 
 func sameSet(a, b []string) bool { return len(a) == len(b) && len(render.Except(a, b)) == 0 }
 
-func leadSection(r *infostruct.ContestResult) section {
-	follower := render.Follower(r)
-	t := newTable("designs", "Design", "Bought by "+r.Leader, ">Cost unopposed", "Best reply", ">Cost after it")
+func leadSection(r *infostruct.ContestResult, lead *infostruct.Lead) section {
+	follower := render.Follower(r, lead)
+	t := newTable("designs", "Design", "Bought by "+lead.Leader, ">Cost unopposed", "Best reply", ">Cost after it")
 	bars := barChart{Label: "The leader's cost under each design"}
-	for i, c := range []infostruct.Commitment{r.Commitment, r.Naive} {
+	for i, c := range []infostruct.Commitment{lead.Commitment, lead.Naive} {
 		label := []string{"Resilient", "Naive"}[i]
-		t.add(cell{Text: label, Class: "name"}, set(c.Selected[r.Leader]), numeric(render.Optional(c.Unopposed)), set(c.Selected[follower]), number(c.Costs[r.Leader]))
-		group := barGroup{Title: label + " design: cost of " + r.Leader}
+		t.add(cell{Text: label, Class: "name"}, set(c.Selected[lead.Leader]), numeric(render.Optional(c.Unopposed)), set(c.Selected[follower]), number(c.Costs[lead.Leader]))
+		group := barGroup{Title: label + " design: cost of " + lead.Leader}
 		if c.Unopposed != nil {
 			group.Bars = append(group.Bars, bar{"unopposed", teamColour(0), *c.Unopposed, render.Number(*c.Unopposed)})
 		}
-		group.Bars = append(group.Bars, bar{"after the reply", teamColour(1), c.Costs[r.Leader], render.Number(c.Costs[r.Leader])})
+		group.Bars = append(group.Bars, bar{"after the reply", teamColour(1), c.Costs[lead.Leader], render.Number(c.Costs[lead.Leader])})
 		bars.Groups = append(bars.Groups, group)
 	}
 	text := fmt.Sprintf("The naive design is chosen as if %s would do nothing. After the best reply to each, it costs %s %s more than the resilient one.",
-		follower, r.Leader, render.Number(r.Naive.Costs[r.Leader]-r.Costs[r.Leader]))
-	if sameSet(r.Selected[r.Leader], r.Naive.Selected[r.Leader]) {
+		follower, lead.Leader, render.Number(lead.Naive.Costs[lead.Leader]-lead.Costs[lead.Leader]))
+	if sameSet(lead.Selected[lead.Leader], lead.Naive.Selected[lead.Leader]) {
 		text = fmt.Sprintf("The naive design is chosen as if %s would do nothing. Here it is also the resilient one.", follower)
 	}
 	return section{"lead", "Resilient against naive", []block{{Text: text, Table: t}, {Chart: newChart("designs", bars.draw)}}}
@@ -222,7 +223,7 @@ func mapWithKey(source Source, teams [2]string, play map[string][]infostruct.Pla
 			key.add(numeric(fmt.Sprint(len(marks))), cell{Text: name, Class: "name"}, words(team), numeric(often).withBar(share[name], 1))
 		}
 	}
-	s := networkSection(source, marks)
+	s := networkSection(source, overlay{marks: marks})
 	s.Blocks = append(s.Blocks, block{Table: key})
 	return s
 }

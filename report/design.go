@@ -14,8 +14,12 @@ import (
 
 // Design writes the page of a design. It is fullest if the Settings had Worth, Everything and Top.
 func Design(_ context.Context, w io.Writer, source Source, r *infostruct.Result) error {
-	p := page{Source: source, Kind: "Design", Headline: decision(r), Verdict: render.Verdict(r), Proven: r.Optimal, Figures: designFigures(r)}
-	if !r.Optimal && r.Bound != nil {
+	p := page{
+		Source: source, Kind: "Design", Headline: decision(r), Remark: render.Fitted(r),
+		Verdict: render.Verdict(r), Proven: r.Optimal,
+	}
+	p.Figures, p.Main = designFigures(r)
+	if !r.Optimal && (r.Bound != nil || r.PriceBound != nil) {
 		p.Verdict = "This is not proven optimal. " + p.Verdict
 	}
 	hearing, trajectories, err := dynamicSections(source.Dynamics, r.Solution)
@@ -24,8 +28,10 @@ func Design(_ context.Context, w io.Writer, source Source, r *infostruct.Result)
 	}
 	p.Figures = append(p.Figures, referenceFigures(source.Dynamics)...)
 	p.Sections = []section{
-		networkSection(source, designMarks(r)),
+		againstSection(r),
+		networkSection(source, designOverlay(r)),
 		picksSection(r),
+		worstSection(r.Measure),
 		costSection(r),
 		knowledgeSection(source, r.Solution),
 		hearing,
@@ -43,70 +49,13 @@ func decision(r *infostruct.Result) string {
 		buyer = "Team " + r.Team + " should buy"
 	}
 	if len(r.Selected) == 0 {
-		return fmt.Sprintf("%s nothing: %s.", buyer, render.Change(r))
+		return fmt.Sprintf("%s nothing: %s.", buyer, render.Outcome(r))
 	}
 	what := listed(r.Selected)
 	if len(r.Selected) > 5 {
-		what = kinds(r.Steps)
+		what = render.Kinds(r.Steps)
 	}
-	return fmt.Sprintf("%s %s for a price of %s: %s.", buyer, what, render.Number(r.Price), render.Change(r))
-}
-
-// kinds counts the picks: "18 sensors and 2 links".
-func kinds(steps []infostruct.Step) string {
-	counts := map[string]int{}
-	for _, step := range steps {
-		counts[step.Kind]++
-	}
-	var parts []string
-	for _, kind := range []string{"sensor", "link", "cut", "jam"} {
-		if counts[kind] > 0 {
-			parts = append(parts, render.Count(counts[kind], kind))
-		}
-	}
-	return listed(parts)
-}
-
-func designFigures(r *infostruct.Result) []figure {
-	figures := []figure{{"price", "Price", render.Number(r.Price), kinds(r.Steps)}}
-	if r.Baseline != nil {
-		figures = append(figures, figure{"baseline", "Cost before", render.Number(*r.Baseline), "with nothing added"})
-	}
-	after := figure{"cost", "Cost after", render.Number(r.Cost), ""}
-	if r.Baseline != nil {
-		if after.Note = "a gain of " + render.Number(*r.Baseline-r.Cost); r.Cost > *r.Baseline {
-			after.Note = "a loss of " + render.Number(r.Cost-*r.Baseline)
-		}
-	}
-	figures = append(figures, after)
-	if r.Bound != nil && !r.Optimal {
-		figures = append(figures, figure{"bound", "Bound", render.Number(*r.Bound), "for any allowed set"})
-	}
-	return append(figures, floorFigure(r)...)
-}
-
-func floorFigure(r *infostruct.Result) []figure {
-	switch {
-	case r.Everything != nil:
-		return []figure{{"everything", "Floor", render.Number(*r.Everything), "with everything added"}}
-	case r.Perfect != nil:
-		return []figure{{"perfect", "Floor", render.Number(*r.Perfect), "with perfect information"}}
-	}
-	return nil
-}
-
-func floorLevel(r *infostruct.Result) []level {
-	if low, label := render.Floor(r); low != nil {
-		return []level{{label + ", " + render.Number(*low), palette[2], "2 4", *low}}
-	}
-	return nil
-}
-
-func costLabel(r *infostruct.Result) string {
-	if len(r.Costs) > 1 {
-		return "Expected cost of team " + r.Team
-	}
-	return "Expected cost"
+	return fmt.Sprintf("%s %s for a price of %s: %s.", buyer, what, render.Number(r.Price), render.Outcome(r))
 }
 
 func costSection(r *infostruct.Result) section {
@@ -114,13 +63,14 @@ func costSection(r *infostruct.Result) section {
 		return section{}
 	}
 	bySpending := r.Limit.Budget != nil
-	c := lineChart{XLabel: "Picks", YLabel: costLabel(r), WholeX: !bySpending}
+	s := scaleOf(r)
+	c := lineChart{XLabel: "Picks", YLabel: s.label, WholeX: !bySpending}
 	if bySpending {
 		c.XLabel = "Spending"
 	}
 	path := series{Label: "this design", Colour: palette[0]}
 	if r.Baseline != nil {
-		path.Points = append(path.Points, point{Y: *r.Baseline, Tip: "Nothing added: cost " + render.Number(*r.Baseline)})
+		path.Points = append(path.Points, point{Y: s.value(*r.Baseline), Tip: "Nothing added: " + s.tip(*r.Baseline)})
 	}
 	var x float64
 	var names []string
@@ -133,7 +83,7 @@ func costSection(r *infostruct.Result) section {
 		if step.Joined {
 			continue
 		}
-		p := point{X: x, Y: step.Cost, Tip: fmt.Sprintf("After %s: cost %s", listed(names), render.Number(step.Cost))}
+		p := point{X: x, Y: s.value(step.Cost), Tip: fmt.Sprintf("After %s: %s", listed(names), s.tip(step.Cost))}
 		if len(r.Steps) <= 10 {
 			p.Label = strings.Join(names, " + ")
 		}
@@ -141,15 +91,15 @@ func costSection(r *infostruct.Result) section {
 	}
 	c.Series = []series{path}
 	text := "Each point adds a pick to those before it."
-	if r.Bound != nil {
-		c.Levels = append(c.Levels, level{"bound, " + render.Number(*r.Bound), palette[5], "7 4", *r.Bound})
+	if r.Bound != nil && !r.Cheapest && !render.BoundIsFloor(r) {
+		c.Levels = append(c.Levels, level{"bound, " + s.text(*r.Bound), palette[5], "7 4", s.value(*r.Bound)})
 		text += " No set within the limits goes below the bound."
 	}
 	if floor := floorLevel(r); floor != nil {
 		c.Levels = append(c.Levels, floor...)
 		text += " No larger purchase of what is on offer goes below the dotted floor."
 	}
-	return section{"cost-chart", "The cost, pick by pick", []block{{Text: text, Chart: newChart("cost", c.draw)}}}
+	return section{"cost-chart", "The " + s.name + ", pick by pick", []block{{Text: text, Chart: newChart("cost", c.draw)}}}
 }
 
 func picksSection(r *infostruct.Result) section {
@@ -162,16 +112,19 @@ func picksSection(r *infostruct.Result) section {
 			most = max(most, *step.Worth)
 		}
 	}
-	t := newTable("picks", ">#", "Pick", ">Price", ">Cost after", ">Worth")
+	s := scaleOf(r)
+	t := newTable("picks", slices.Concat([]string{">#", "Pick", ">Price"}, s.headings("Cost after"), []string{">Worth"})...)
 	for i, step := range r.Steps {
-		after, worth := number(step.Cost), numeric(render.Optional(step.Worth))
+		after, worth := s.cells(step.Cost), numeric(render.Optional(step.Worth))
 		if step.Joined {
-			after = numeric("with the next")
+			clear(after)
+			after[0] = numeric(render.CountedWith(r.Steps, i))
 		}
 		if step.Worth != nil {
 			worth = worth.withBar(*step.Worth, most)
 		}
-		t.add(numeric(strconv.Itoa(i+1)), cell{Text: step.Candidate, Note: role(step), Class: "name"}, number(step.Price), after, worth)
+		pick := cell{Text: step.Candidate, Note: role(step), Class: "name"}
+		t.add(slices.Concat([]cell{numeric(strconv.Itoa(i + 1)), pick, number(step.Price)}, after, []cell{worth})...)
 	}
 	if !slices.ContainsFunc(r.Steps, func(s infostruct.Step) bool { return s.Worth != nil }) {
 		t.dropLastColumn()
@@ -186,6 +139,20 @@ func role(step infostruct.Step) string {
 		return render.Receivers(step)
 	}
 	return step.Kind + " for " + render.Receivers(step)
+}
+
+func againstSection(r *infostruct.Result) section {
+	if r.Against == nil {
+		return section{}
+	}
+	s := scaleOf(r)
+	t := newTable("plans", slices.Concat([]string{"Plan", ">Price"}, s.headings("Cost"), []string{"Set"})...)
+	for _, plan := range render.Plans(r) {
+		names := abridged(chips("", plan.Selected))
+		label := cell{Text: capital(plan.Label), Class: "name"}
+		t.add(slices.Concat([]cell{label, numeric(plan.PriceText())}, s.cells(plan.Cost), []cell{names})...)
+	}
+	return section{"against", "Your plan beside this design", []block{{Text: render.Comparison(r), Table: t}}}
 }
 
 func runnersUpSection(r *infostruct.Result) section {
@@ -218,8 +185,16 @@ func change(from, to []string) cell {
 }
 
 func searchSection(r *infostruct.Result) section {
-	text := fmt.Sprintf("The limit was: %s. The method was %s, and it took %s.", render.LimitText(r.Limit), r.Method, render.Count(r.Evaluations, "evaluation"))
+	text := fmt.Sprintf("The method was %s, and it took %s.", r.Method, render.Count(r.Evaluations, "evaluation"))
 	return section{"search", "The search", []block{{Text: text}}}
+}
+
+func designOverlay(r *infostruct.Result) overlay {
+	over := overlay{marks: designMarks(r), measure: r.Measure}
+	if r.Against != nil {
+		over.rivals = r.Against.Selected
+	}
+	return over
 }
 
 func designMarks(r *infostruct.Result) (marks []mark) {

@@ -6,8 +6,9 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"strconv"
+	"strings"
 
+	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/cli/render"
 	"github.com/infostruct/infostruct/internal/netmodel/layout"
 	"github.com/infostruct/infostruct/network"
@@ -15,18 +16,19 @@ import (
 
 // mapView is the picture of a network, with what its script needs for hovering.
 type mapView struct {
-	Picture template.HTML
-	Areas   []areaKey
-	Links   bool
-	Attacks bool
-	Hover   hoverData
+	Picture                         template.HTML
+	Areas                           []colourKey
+	Errors                          []colourKey
+	ErrorName                       string // what the Errors are, with the unit
+	Borders, Links, Attacks, Rivals bool   // whether it has such marks
+	Hover                           hoverData
 }
 
-type areaKey struct{ Name, Colour string }
+type colourKey struct{ Name, Colour string }
 
 type hoverData struct {
 	Areas []string `json:"areas"`
-	Nodes [][4]any `json:"nodes"` // x, y, area, name
+	Nodes [][5]any `json:"nodes"` // x, y, area, name, and a remark
 	Edges [][3]any `json:"edges"` // two nodes, and a remark
 }
 
@@ -44,6 +46,9 @@ type atlas struct {
 	drawing
 	*network.Map
 	points  []complex128
+	project func(x, y float64) complex128 // from coordinates to the picture
+	shown   []int                         // the nodes that are drawn
+	errors  *errorScale                   // nil if none are known
 	height  float64
 	areas   []string
 	areaOf  []int
@@ -52,36 +57,93 @@ type atlas struct {
 	taken   []box   // where pins stand already
 }
 
-func networkSection(source Source, marks []mark) section {
-	if source.Map == nil || len(source.Map.Nodes) == 0 {
+// overlay is what a map shows besides the network.
+type overlay struct {
+	marks   []mark
+	rivals  []string // the picks of the user's own plan
+	measure *infostruct.Measured
+}
+
+func networkSection(source Source, over overlay) section {
+	m := source.Map
+	if m == nil || len(m.Nodes) == 0 || len(m.Edges) == 0 && !m.HasCoordinates {
 		return section{}
 	}
-	a := &atlas{Map: source.Map}
+	a := &atlas{Map: m}
+	a.errors = newErrorScale(over.measure, a.placeNames())
 	a.findAreas(source)
 	a.place()
+	a.chooseShown()
 	a.colourAreas()
 	a.drawNetwork()
+	if a.errors != nil {
+		a.drawErrors()
+	}
 	if len(a.Nodes) <= namedNodes {
-		a.numberNodes()
+		a.labelNodes()
 	}
-	missing := a.drawMarks(marks)
-	view := &mapView{Picture: a.finish(wide, a.height, "Map of the network, with the picks"), Hover: a.hover()}
-	view.Links = slices.ContainsFunc(marks, func(m mark) bool { return a.Links[m.Candidate] != network.Link{} })
-	view.Attacks = slices.ContainsFunc(marks, func(m mark) bool { return m.Attack })
-	for k := 0; k < len(a.areas) && len(a.areas) <= keyedAreas; k++ {
-		view.Areas = append(view.Areas, areaKey{a.areas[k], a.colours[k]})
+	a.drawRivals(over.rivals)
+	missing := a.drawMarks(over.marks)
+	return section{"network", "Where the picks are", []block{{Text: a.caption(missing), Map: a.view(over)}}}
+}
+
+func (a *atlas) view(over overlay) *mapView {
+	view := &mapView{
+		Picture: a.finish(wide, a.height, "Map with the picks"),
+		Hover:   a.hover(),
+		Borders: len(a.areas) > 1 && len(a.Edges) > 0,
+		Links:   slices.ContainsFunc(over.marks, func(m mark) bool { return a.Links[m.Candidate] != network.Link{} }),
+		Attacks: slices.ContainsFunc(over.marks, func(m mark) bool { return m.Attack }),
+		Rivals:  len(over.rivals) > 0,
 	}
-	text := fmt.Sprintf("The network has %s in %s. The marks carry the numbers of the table below.", render.Count(len(a.Nodes), "node"), render.Count(len(a.areas), "area"))
+	if len(a.areas) > 1 && len(a.areas) <= keyedAreas && a.errors == nil {
+		for k, name := range a.areas {
+			view.Areas = append(view.Areas, colourKey{name, a.colours[k]})
+		}
+	}
+	if a.errors != nil {
+		view.Errors, view.ErrorName = a.errors.keys(), capital(render.Heading(over.measure))
+	}
+	return view
+}
+
+func (a *atlas) caption(missing []string) string {
+	text := "The network has " + render.Count(len(a.Nodes), "node")
+	if len(a.Edges) == 0 {
+		text = "The map has " + render.Count(len(a.Nodes), "site")
+	}
+	if len(a.areas) > 1 {
+		text += " in " + render.Count(len(a.areas), "area")
+	}
+	text += ". The marks carry the numbers of the table below."
+	if a.errors != nil {
+		text += " The darker a place, the more error remains there."
+	}
+	if len(a.shown) < len(a.Nodes) {
+		text += " Of sites that would overlap, only the worst is drawn."
+	}
 	if !a.HasCoordinates {
 		text += " The data has no coordinates, so this is a diagram and not geography."
 	}
 	if len(a.areas) > len(palette) {
-		text += " Colours repeat."
+		text += " The areas' colours repeat."
 	}
 	if len(missing) > 0 {
 		text += " There is no place on the map for " + listed(missing) + "."
 	}
-	return section{"network", "Where the picks are", []block{{Text: text, Map: view}}}
+	return text
+}
+
+// placeNames lists the names by which a measure may know the nodes and edges.
+func (a *atlas) placeNames() []string {
+	var names []string
+	for _, node := range a.Nodes {
+		names = append(names, node.Name)
+	}
+	for _, edge := range a.Edges {
+		names = append(names, edge.Name)
+	}
+	return names
 }
 
 // findAreas numbers the areas, in the order of the problem's agents where it has them.
@@ -134,9 +196,12 @@ func (a *atlas) place() {
 		across, down = min(1.5*scale, (wide-2*mapMargin)/real(size)), min(1.5*scale, (mapHeight-2*mapMargin)/imag(size))
 	}
 	a.height = math.Round(max(260, imag(size)*down+2*mapMargin))
+	a.project = func(x, y float64) complex128 {
+		p := complex(x, -y) - (bounds.low+bounds.high)/2
+		return complex(real(p)*across+wide/2, imag(p)*down+a.height/2)
+	}
 	for i, p := range a.points {
-		p -= (bounds.low + bounds.high) / 2
-		a.points[i] = complex(real(p)*across+wide/2, imag(p)*down+a.height/2)
+		a.points[i] = a.project(real(p), -imag(p))
 	}
 	a.spacing = min(70, math.Sqrt(max(real(size)*across*imag(size)*down, 200*200)/float64(len(a.points))))
 }
@@ -161,39 +226,71 @@ func (a *atlas) colourAreas() {
 	}
 }
 
+func appendDot(path []byte, p complex128) []byte {
+	return fmt.Appendf(path, "M%.1f %.1fh.01", real(p), imag(p))
+}
+
+// course gives the points of an edge from its start to its end.
+func (a *atlas) course(k int) []complex128 {
+	course := []complex128{a.points[a.Edges[k].From]}
+	if a.HasCoordinates {
+		for _, bend := range a.Bends[k] {
+			course = append(course, a.project(bend[0], bend[1]))
+		}
+	}
+	return append(course, a.points[a.Edges[k].To])
+}
+
+func (a *atlas) appendEdge(path []byte, k int) []byte {
+	step := 'M'
+	for _, p := range a.course(k) {
+		path, step = fmt.Appendf(path, "%c%.1f %.1f", step, real(p), imag(p)), 'L'
+	}
+	return path
+}
+
 // drawNetwork uses a few paths for each area, not an element for each node, so that a large map stays quick.
+// Where errors are shown, they get the strong colours and the areas only a tint.
 func (a *atlas) drawNetwork() {
 	const border = -1
 	lines, dots, seen := map[int][]byte{}, map[int][]byte{}, map[[2]int]bool{}
-	for _, e := range a.Edges {
+	for k, e := range a.Edges {
 		area, key := a.areaOf[e.From], [2]int{min(e.From, e.To), max(e.From, e.To)}
 		if area != a.areaOf[e.To] {
 			area = border
 		}
-		if p, q := a.points[e.From], a.points[e.To]; !seen[key] {
-			seen[key], lines[area] = true, fmt.Appendf(lines[area], "M%.1f %.1fL%.1f %.1f", real(p), imag(p), real(q), imag(q))
+		if !seen[key] || len(a.Bends[k]) > 0 {
+			seen[key], lines[area] = true, a.appendEdge(lines[area], k)
 		}
 	}
-	for i, p := range a.points {
-		dots[a.areaOf[i]] = fmt.Appendf(dots[a.areaOf[i]], "M%.1f %.1fh.01", real(p), imag(p))
+	for _, i := range a.shown {
+		dots[a.areaOf[i]] = appendDot(dots[a.areaOf[i]], a.points[i])
 	}
-	a.addf(`<g fill="none" stroke-linecap="round">`)
-	for k, colour := range a.colours {
-		a.addf(`<path stroke="%s" opacity=".13" stroke-width="%.1f" d="%s%s"/>`, colour, max(12, 0.8*a.spacing), lines[k], dots[k])
+	a.addf(`<g fill="none" stroke-linecap="round" stroke-linejoin="round">`)
+	if len(a.areas) > 1 {
+		for k, colour := range a.colours {
+			a.addf(`<path stroke="%s" opacity=".13" stroke-width="%.1f" d="%s%s"/>`,
+				colour, max(12, 0.8*a.spacing), lines[k], dots[k])
+		}
+	}
+	colours := a.colours
+	if a.errors != nil {
+		colours = slices.Repeat([]string{palette[6]}, len(a.areas))
 	}
 	line, dot := min(2, max(0.6, a.spacing/24)), min(9, max(1.8, a.spacing/5.5))
-	a.addf(`<path stroke="%s" opacity=".6" stroke-width="%.1f" stroke-dasharray="3 4"`+fixedStroke+` d="%s"/>`, grey, 0.75*line, lines[border])
-	for k, colour := range a.colours {
+	a.addf(`<path stroke="%s" opacity=".6" stroke-width="%.1f" stroke-dasharray="3 4"`+fixedStroke+` d="%s"/>`,
+		grey, 0.75*line, lines[border])
+	for k, colour := range colours {
 		a.addf(`<path stroke="%s" stroke-width="%.1f"`+fixedStroke+` d="%s"/>`, colour, line, lines[k])
 	}
-	for k, colour := range a.colours {
+	for k, colour := range colours {
 		a.addf(`<path class="nodes" stroke="%s" stroke-width="%.1f"`+fixedStroke+` d="%s"/>`, colour, dot, dots[k])
 	}
 	a.addf(`</g>`)
 }
 
-// numberNodes puts each node's number in the widest gap between its edges.
-func (a *atlas) numberNodes() {
+// labelNodes puts each node's label in the widest gap between its edges.
+func (a *atlas) labelNodes() {
 	angles := make([][]float64, len(a.Nodes))
 	for _, e := range a.Edges {
 		step := a.points[e.To] - a.points[e.From]
@@ -211,9 +308,9 @@ func (a *atlas) numberNodes() {
 				angle, widest = (from+to)/2, to-from
 			}
 		}
-		label := strconv.Itoa(a.Nodes[i].ID)
+		label := shorten(a.Nodes[i].Label(), 100)
 		width := 0.85 * textWidth(label)
-		offset := complex((9+width/2)*math.Cos(angle), 14*math.Sin(angle))
+		offset := complex((11+width/2)*math.Cos(angle), 16*math.Sin(angle))
 		a.pin(a.points[i], "", func() {
 			a.addf(`<text class="detail" x="%.1f" y="%.1f" text-anchor="middle" font-size="10.5" fill="%s">%s</text>`, real(offset), imag(offset)+4, grey, label)
 		})
@@ -223,13 +320,16 @@ func (a *atlas) numberNodes() {
 
 func (a *atlas) hover() hoverData {
 	data := hoverData{Areas: a.areas, Edges: [][3]any{}}
-	for i, p := range a.points {
-		data.Nodes = append(data.Nodes, [4]any{math.Round(10*real(p)) / 10, math.Round(10*imag(p)) / 10, a.areaOf[i], a.Nodes[i].Name})
+	tenths := func(v float64) float64 { return math.Round(10*v) / 10 }
+	for _, i := range a.shown {
+		p, name := a.points[i], a.Nodes[i].Name
+		data.Nodes = append(data.Nodes, [5]any{tenths(real(p)), tenths(imag(p)), a.areaOf[i], name, a.errors.remark(name)})
 	}
 	for _, e := range a.Edges {
-		remark := ""
+		remark := a.errors.remark(e.Name)
 		if e.Capacity > 0 {
-			remark = fmt.Sprintf("flow %.0f, %s of capacity", e.Flow, render.Percent(e.Flow/e.Capacity))
+			load := fmt.Sprintf("flow %.0f, %s of capacity", e.Flow, render.Percent(e.Flow/e.Capacity))
+			remark = strings.TrimSuffix(load+", "+remark, ", ")
 		}
 		data.Edges = append(data.Edges, [3]any{e.From, e.To, remark})
 	}

@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 	"strconv"
+
+	"github.com/infostruct/infostruct/network"
 )
 
 // mark is a pick to show on a map.
@@ -55,13 +57,33 @@ func (a *atlas) room(at, size complex128, least float64) complex128 {
 	return best
 }
 
+// spot is where a site is marked. A sensor on a road stands nearer its start, which tells the two directions apart.
+func (a *atlas) spot(site network.Site) complex128 {
+	k := slices.IndexFunc(a.Edges, func(e network.Edge) bool { return e.From == site.From && e.To == site.To })
+	if k >= 0 && len(a.Bends[k]) > 0 {
+		course := a.course(k)
+		return (course[len(course)/2-1] + course[len(course)/2]) / 2
+	}
+	return a.points[site.From] + 0.4*(a.points[site.To]-a.points[site.From])
+}
+
+// drawRivals frames the sites of the user's own plan.
+func (a *atlas) drawRivals(names []string) {
+	for _, name := range names {
+		if site, ok := a.Sites[name]; ok {
+			a.pin(a.spot(site), name+": in your plan", func() {
+				a.addf(`<path class="rival" d="M0 -14L14 0L0 14L-14 0z" fill="none" stroke="%s" stroke-width="2.5"/>`, palette[0])
+			})
+		}
+	}
+}
+
 // drawMarks adds the areas' names and the picks. It returns the picks that have no place.
 func (a *atlas) drawMarks(marks []mark) (missing []string) {
 	spots := make([]complex128, len(marks))
 	for i, m := range marks {
 		if site, ok := a.Sites[m.Candidate]; ok {
-			// A sensor on a road stands nearer its start, which tells the two directions apart.
-			spots[i] = a.points[site.From] + 0.4*(a.points[site.To]-a.points[site.From])
+			spots[i] = a.spot(site)
 			a.taken = append(a.taken, around(spots[i], 16+16i))
 		}
 	}
@@ -78,7 +100,7 @@ func (a *atlas) drawMarks(marks []mark) (missing []string) {
 		}
 		placed = append(placed, i)
 	}
-	for k := 0; k < len(labels) && len(labels) <= namedAreas; k++ {
+	for k := 0; k < len(labels) && a.namesAreas(); k++ {
 		a.drawLabel(k, labels[k])
 	}
 	offsets := make([]complex128, len(marks))
@@ -96,6 +118,8 @@ func (a *atlas) drawMarks(marks []mark) (missing []string) {
 	return missing
 }
 
+func (a *atlas) namesAreas() bool { return len(a.areas) > 1 && len(a.areas) <= namedAreas }
+
 func (a *atlas) areaLabel(k int) string { return shorten(a.areas[k], 130) }
 
 // placeLabels puts each area's name near its middle.
@@ -112,7 +136,7 @@ func (a *atlas) placeLabels() []box {
 	labels := make([]box, len(a.areas))
 	for k := range labels {
 		middle := complex(median(xs[k]), median(ys[k]))
-		if labels[k] = around(middle, 0); len(labels) <= namedAreas {
+		if labels[k] = around(middle, 0); a.namesAreas() {
 			size := complex(textWidth(a.areaLabel(k))+10, 20)
 			labels[k] = around(middle+a.room(middle, size+4+4i, 0), size)
 		}

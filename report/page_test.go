@@ -59,7 +59,7 @@ func testDesign(t *testing.T, b *browser, args []string) {
 	if !r.Optimal {
 		same(t, "bound", b.texts(t, "#bound"), *r.Bound)
 	}
-	if verdict := b.texts(t, "#verdict")[0]; (verdict == "This is proven optimal.") != r.Optimal {
+	if verdict := b.texts(t, "#verdict")[0]; strings.HasPrefix(verdict, "This is proven optimal within the limits (") != r.Optimal {
 		t.Errorf("optimal is %v, but the verdict is %q", r.Optimal, verdict)
 	}
 	var costs, worths []float64

@@ -17,6 +17,7 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
 	"github.com/infostruct/infostruct/internal/base/version"
+	"github.com/infostruct/infostruct/internal/cli/render"
 	"github.com/infostruct/infostruct/network"
 )
 
@@ -27,8 +28,11 @@ type Source struct {
 	Problem     *infostruct.Problem
 	Map         *network.Map
 	Dynamics    *dynamics.Model
+	Premise     string // a sentence or two on what the model takes for granted, shown at the top
 	Assumptions []string
 	Warnings    []string // from reading the problem; the result has its own
+	// Required and Forbidden are those of a contest's settings. A design's result has its own.
+	Required, Forbidden []string
 }
 
 // page is all that the template shows. To add a topic, write a function that returns a section.
@@ -36,9 +40,11 @@ type page struct {
 	Source
 	Kind     string // of result
 	Headline string
+	Remark   string // under the headline
 	Verdict  string
 	Proven   bool
 	Figures  []figure
+	Main     string // the ID of the figure that stands out
 	Sections []section
 }
 
@@ -93,7 +99,7 @@ func (p page) assumptions() section {
 	if p.Problem != nil && p.Dynamics == nil {
 		list = append(list,
 			"The state is Gaussian, readings are linear in it with Gaussian noise, and costs are quadratic. Each cost shown is an expected value, in the problem's units.",
-			"Each agent acts on its own readings alone, with the strategy that is best for its team. Prices limit what is bought; they are not part of the cost.")
+			"Each agent acts on its own readings alone, with the strategy that is best for its team. "+render.Glossary)
 		if len(p.Problem.Teams) > 1 {
 			list = append(list, "Every team knows what was bought, cut and jammed, and the teams play the Nash equilibrium that follows.")
 		}

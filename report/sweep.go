@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/cli/render"
@@ -25,15 +26,23 @@ func Sweep(_ context.Context, w io.Writer, source Source, results []*infostruct.
 			proven++
 		}
 	}
-	if p.Proven, p.Verdict = proven == len(results), "Every design is proven optimal."; !p.Proven {
-		p.Verdict = fmt.Sprintf("Proven optimal: %d of %s. %s", proven, render.Count(len(results), "design"), render.Stopped(results[len(results)-1].Stop))
+	p.Proven, p.Verdict = proven == len(results), "Every design is proven optimal within its limit."
+	if !p.Proven {
+		p.Verdict = fmt.Sprintf("Proven optimal within its limit: %d of %s. %s",
+			proven, render.Count(len(results), "design"), render.Stopped(results[len(results)-1].Stop))
 	}
+	if restrictions := render.Restrictions(best); restrictions != nil {
+		p.Verdict += " Further limits on each: " + strings.Join(restrictions, "; ") + "."
+	}
+	s := scaleOf(best)
+	p.Remark, p.Main, p.Figures = render.Fitted(best), "cost", scoreFigures(best)
 	if best.Baseline != nil {
-		p.Figures = append(p.Figures, figure{"baseline", "Cost before", render.Number(*best.Baseline), "with nothing added"})
+		p.Figures = append(p.Figures, figure{"baseline", capital(s.name) + " before", s.text(*best.Baseline), "with nothing added"})
 	}
-	p.Figures = append(append(p.Figures, figure{"cost", "Lowest cost", render.Number(best.Cost), "with " + render.LimitText(best.Limit)}), floorFigure(best)...)
+	p.Figures = append(p.Figures, figure{"cost", "Lowest " + s.name, s.text(best.Cost), "with " + render.LimitText(best.Limit)})
+	p.Figures = append(p.Figures, floorFigure(best)...)
 	p.Figures = append(p.Figures, referenceFigures(source.Dynamics)...)
-	place := networkSection(source, designMarks(best))
+	place := networkSection(source, designOverlay(best))
 	place.Title += ", with " + render.LimitText(best.Limit)
 	p.Sections = []section{sweepChart(results), sweepTable(results), place}
 	if len(place.Blocks) > 0 {
@@ -43,11 +52,14 @@ func Sweep(_ context.Context, w io.Writer, source Source, results []*infostruct.
 }
 
 func sweepHeadline(results []*infostruct.Result, best *infostruct.Result) string {
-	text := fmt.Sprintf("With %s, %s.", render.LimitText(best.Limit), render.Change(best))
-	if best.Baseline == nil || *best.Baseline <= best.Cost {
+	text := fmt.Sprintf("With %s, %s.", render.LimitText(best.Limit), render.Outcome(best))
+	if render.Scored(best) != "" || best.Baseline == nil || *best.Baseline <= best.Cost {
 		return text
 	}
-	share := func(r *infostruct.Result) float64 { return (*best.Baseline - r.Cost) / (*best.Baseline - best.Cost) }
+	value := scaleOf(best).value
+	share := func(r *infostruct.Result) float64 {
+		return (value(*best.Baseline) - value(r.Cost)) / (value(*best.Baseline) - value(best.Cost))
+	}
 	enough := best
 	for _, r := range results {
 		if share(r) >= 0.9 && r.Price < enough.Price {
@@ -64,7 +76,8 @@ func sweepChart(results []*infostruct.Result) section {
 	first := results[0].Limit
 	byBudget := first.Budget != nil && (cmp.Or(first.Count, first.AtMost) == nil ||
 		slices.ContainsFunc(results, func(r *infostruct.Result) bool { return r.Limit.Budget != nil && *r.Limit.Budget != *first.Budget }))
-	c := lineChart{XLabel: "Picks allowed", YLabel: costLabel(results[0]), WholeX: !byBudget, Levels: floorLevel(results[0])}
+	s := scaleOf(results[0])
+	c := lineChart{XLabel: "Picks allowed", YLabel: s.label, WholeX: !byBudget, Levels: floorLevel(results[0])}
 	if byBudget {
 		c.XLabel = "Budget"
 	}
@@ -77,30 +90,50 @@ func sweepChart(results []*infostruct.Result) section {
 	sorted := slices.SortedStableFunc(slices.Values(results), func(a, b *infostruct.Result) int { return cmp.Compare(limit(a), limit(b)) })
 	costs, bounds := series{Label: "best set found", Colour: palette[0]}, series{Label: "bound", Colour: palette[5], Dashes: "7 4"}
 	if baseline := sorted[0].Baseline; baseline != nil && limit(sorted[0]) > 0 {
-		costs.Points = append(costs.Points, point{Y: *baseline, Tip: "Nothing added: cost " + render.Number(*baseline)})
+		costs.Points = append(costs.Points, point{Y: s.value(*baseline), Tip: "Nothing added: " + s.tip(*baseline)})
 	}
+	scores := []series{{Colour: palette[1]}, {Colour: palette[3]}}
 	for _, r := range sorted {
-		costs.Points = append(costs.Points, point{X: limit(r), Y: r.Cost, Tip: fmt.Sprintf("%s: cost %s with %s", render.LimitText(r.Limit), render.Number(r.Cost), listed(r.Selected))})
+		tip := fmt.Sprintf("%s: %s with %s", render.LimitText(r.Limit), scaleOf(r).tip(r.Cost), listed(r.Selected))
+		costs.Points = append(costs.Points, point{X: limit(r), Y: s.value(r.Cost), Tip: tip})
 		if r.Bound != nil {
-			bounds.Points = append(bounds.Points, point{X: limit(r), Y: *r.Bound})
+			bounds.Points = append(bounds.Points, point{X: limit(r), Y: s.value(*r.Bound)})
+		}
+		for k, score := range render.Scores(r) {
+			tip := fmt.Sprintf("%s, %s: %s", render.LimitText(r.Limit), score.Label, render.Brief(score.RMSE))
+			scores[k].Label = score.Label
+			scores[k].Points = append(scores[k].Points, point{X: limit(r), Y: score.RMSE, Tip: tip})
 		}
 	}
-	c.Series = []series{costs}
-	if len(bounds.Points) > 0 && slices.ContainsFunc(results, func(r *infostruct.Result) bool { return !r.Optimal }) {
+	c.Series = append(slices.DeleteFunc(scores, func(s series) bool { return s.Points == nil }), costs)
+	if slices.ContainsFunc(results, func(r *infostruct.Result) bool { return !r.Optimal && r.Bound != nil && !render.BoundIsFloor(r) }) {
 		c.Series = append(c.Series, bounds)
 	}
 	return section{"cost-chart", "Where to stop buying", []block{{Text: "Each point is a design of its own. Where the curve flattens, more buys little.", Chart: newChart("sweep", c.draw)}}}
 }
 
 func sweepTable(results []*infostruct.Result) section {
-	t := newTable("sweep", "Limit", ">Price", ">Cost", ">Bound", "Change from the row above")
+	s, head := scaleOf(results[0]), []string{"Limit", ">Price"}
+	for _, score := range render.Scores(results[0]) {
+		head = append(head, ">"+capital(score.Label))
+	}
+	t := newTable("sweep", slices.Concat(head, s.headings("Cost"), []string{">Bound", "Change from the row above"})...)
 	var before []string
 	for _, r := range results {
-		bound := numeric(render.Optional(r.Bound))
-		if r.Optimal {
-			bound = numeric("proven")
+		row := []cell{{Text: render.LimitText(r.Limit), Class: "name"}, number(r.Price)}
+		for _, score := range render.Scores(r) {
+			row = append(row, numeric(render.Brief(score.RMSE)))
 		}
-		t.add(cell{Text: render.LimitText(r.Limit), Class: "name"}, number(r.Price), number(r.Cost), bound, change(before, r.Selected))
+		bound := "-"
+		switch {
+		case r.Optimal:
+			bound = "proven"
+		case render.BoundIsFloor(r):
+			bound = "the floor"
+		case r.Bound != nil:
+			bound = s.text(*r.Bound)
+		}
+		t.add(slices.Concat(row, s.cells(r.Cost), []cell{numeric(bound), change(before, r.Selected)})...)
 		before = r.Selected
 	}
 	return section{"designs", "The designs", []block{{Table: t}}}

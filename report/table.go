@@ -1,8 +1,8 @@
 package report
 
 import (
-	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/infostruct/infostruct/internal/cli/render"
 )
@@ -73,15 +73,11 @@ func set(names []string) cell {
 	return cell{Chips: chips("", names)}
 }
 
-// listed puts names into a sentence, and only counts them if they are too many to read there.
-func listed(names []string) string {
-	const most = 5
-	switch n := len(names); {
-	case n < 2:
-		return render.Names(names)
-	case n > most:
-		return fmt.Sprintf("%s and %d more", render.Names(names[:most-2]), n-most+2)
-	default:
-		return render.Names(names[:n-1]) + " and " + names[n-1]
-	}
+// listed puts names into a sentence.
+func listed(names []string) string { return render.Listed(names) }
+
+// capital starts text with a capital letter.
+func capital(text string) string {
+	_, size := utf8.DecodeRuneInString(text)
+	return strings.ToUpper(text[:size]) + text[size:]
 }

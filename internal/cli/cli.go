@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,10 +32,13 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
-	json    bool
-	threads int
-	started bool // the flags were accepted, so an error is no longer one of usage
-	bar     *progressBar
+	json      bool
+	threads   int
+	began     time.Time
+	timeLimit time.Duration // zero means none
+	premise   string        // of the loaded model, for its tables
+	started   bool          // the flags were accepted, so an error is no longer one of usage
+	bar       *progressBar
 }
 
 // badInput marks an error as the user's to mend.
@@ -45,7 +50,10 @@ func badInputf(format string, args ...any) error { return badInput{fmt.Errorf(fo
 
 // Run runs the command and returns its exit status. Cancelling the context acts as Ctrl-C.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{rawArgs: args, args: withoutSecrets(args), stdin: stdin, stdout: stdout, stderr: stderr, bar: newProgressBar(stderr)}
+	a := &app{
+		rawArgs: args, args: withoutSecrets(args), stdin: stdin, stdout: stdout, stderr: stderr,
+		began: time.Now(), bar: newProgressBar(stderr),
+	}
 	command, err := a.root().ExecuteContextC(ctx)
 	a.bar.clear()
 	_, isInput := errors.AsType[*infostruct.InputError](err)
@@ -60,12 +68,32 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		fmt.Fprintf(stderr, "infostruct: %s\nSee '%s --help'.\n", render.Lines(a.concealed(err)), command.CommandPath())
 		return exitBadInput
 	}
-	// A model that came from no file has an empty place before its errors.
-	fmt.Fprintf(stderr, "infostruct: %s\n", render.Lines(a.concealed(err)))
+	fmt.Fprintf(stderr, "infostruct: %s%s\n", render.Lines(a.concealed(err)), flagHint(command, err))
 	if isInput || isBad {
 		return exitBadInput
 	}
 	return exitFailed
+}
+
+// flagHint names the flag that an error of the library is about, since the library knows only its settings.
+func flagHint(command *cobra.Command, err error) string {
+	input, isInput := errors.AsType[*infostruct.InputError](err)
+	if !isInput {
+		return ""
+	}
+	flags := command.Flags()
+	name := strings.ReplaceAll(input.Key, "_", "-")
+	switch {
+	case name == "limit" && flags.Lookup("cheapest") != nil:
+		return " (give -k, --at-most, --budget, --cheapest or --target)"
+	case name == "limit":
+		return " (give -k, --at-most or --budget)"
+	case name == "k" && flags.Changed("count"):
+		return " (see -k)"
+	case flags.Changed(name):
+		return " (see --" + name + ")"
+	}
+	return ""
 }
 
 func (a *app) root() *cobra.Command {
@@ -127,6 +155,10 @@ func (a *app) print(result any, draw func(*render.Page)) error {
 	}
 	page := render.NewPage(isTerminal(a.stdout) && colourWanted())
 	draw(page)
+	if a.premise != "" {
+		page.Gap()
+		page.Linef("%s", a.premise)
+	}
 	_, err := io.WriteString(a.stdout, page.String())
 	return err
 }

@@ -37,13 +37,20 @@ With --leader one commits first, and gets the design that does best after the ot
 				return err
 			}
 			settings.Threads, settings.Progress = a.threads, a.bar.update
-			result, err := file.Contest(command.Context(), settings)
+			settings.TimeLimit = a.timeLeft()
+			result, err := searching(command.Context(), a, func() (*infostruct.ContestResult, error) {
+				return file.Contest(command.Context(), settings)
+			})
 			if err != nil {
 				return err
 			}
 			a.warn(result.Warnings)
-			written := writeReport(command.Context(), reportPath, report.Contest, a.source(args[0], file), result)
-			return errors.Join(written, a.print(result, func(page *render.Page) { page.Contest(result) }))
+			source := a.source(args[0], file)
+			source.Required, source.Forbidden = settings.Require, settings.Forbid
+			forced := render.Forced(settings.Require, settings.Forbid)
+			written := writeReport(command.Context(), reportPath, report.Contest, source, result)
+			printed := a.print(result, func(page *render.Page) { page.Contest(result, render.UnitOf(file.Problem), forced) })
+			return errors.Join(written, printed)
 		},
 	}
 	in.bind(command)
@@ -54,7 +61,7 @@ With --leader one commits first, and gets the design that does best after the ot
 	flags.StringVar(&settings.Leader, "leader", "", "the team that commits first")
 	flags.StringSliceVar(&settings.Require, "require", nil, "candidates that their team must buy")
 	flags.StringSliceVar(&settings.Forbid, "forbid", nil, "candidates that must not be bought")
-	flags.DurationVar(&settings.TimeLimit, "time-limit", 0, "stop with the best play so far after this long, such as 30s or 5m")
+	a.bindTimeLimit(command, "the best play so far")
 	bindReport(command, &reportPath)
 	a.bindCluster(command, &settings.Executor)
 	return command

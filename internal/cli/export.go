@@ -19,7 +19,7 @@ func (a *app) exportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "export FILE",
 		Short: "Write any model as a plain problem file, matrices inline",
-		Long: `Write a problem, grid or road model as an explicit problem file that can be edited, or read
+		Long: `Write a problem or a model as an explicit problem file that can be edited, or read
 by other programs. With neither -o nor --flows, it goes to standard output as JSON.`,
 		Example: `  infostruct export example:grid -o plain.json
   infostruct export example:roads --flows flows.csv`,
@@ -42,10 +42,14 @@ by other programs. With neither -o nor --flows, it goes to standard output as JS
 			if flows != "" && !hasRoads(file.Map) {
 				return badInputf("--flows needs a road network, and %s is none", args[0])
 			}
-			if err := file.Problem.Validate(); err != nil {
-				return file.Locate(err)
+			write := func(w io.Writer) error {
+				return streamPromptly(command.Context(), w, func(w io.Writer) error {
+					if err := file.Problem.Validate(); err != nil {
+						return file.Locate(err)
+					}
+					return file.Locate(problemfile.Write(w, file.Problem, format))
+				})
 			}
-			write := func(w io.Writer) error { return problemfile.Write(w, file.Problem, format) }
 			if err := writeOutput(output, write); err != nil {
 				return err
 			}

@@ -9,11 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/infostruct/infostruct/internal/format/text"
 	"github.com/infostruct/infostruct/problemfile"
 )
-
-// maxStandardInput bounds what is read from standard input.
-const maxStandardInput = 1 << 30
 
 // input is the FILE argument and the flags that override its model's settings.
 type input struct{ settings map[string]*string }
@@ -101,30 +99,44 @@ func fileKinds() string {
 	return strings.Join(lines, "\n")
 }
 
-func (a *app) load(ctx context.Context, in input, path string) (file *problemfile.File, err error) {
+func (a *app) load(ctx context.Context, in input, path string) (*problemfile.File, error) {
 	options := problemfile.Options{Threads: a.threads}
 	for name, value := range in.settings {
 		options = options.With(name, *value)
 	}
-	if path == "-" {
-		var data []byte
-		if data, err = io.ReadAll(io.LimitReader(a.stdin, maxStandardInput+1)); err != nil {
-			return nil, fmt.Errorf("standard input: %w", err)
-		}
-		if len(data) > maxStandardInput {
-			return nil, badInputf("standard input: more than the limit of %d bytes", maxStandardInput)
-		}
-		file, err = problemfile.Read(ctx, "standard input", data, options)
-	} else if name, ok := strings.CutPrefix(path, examplePrefix); ok {
-		file, err = loadExample(ctx, name, options)
-	} else {
-		file, err = problemfile.Load(ctx, path, options)
-	}
+	file, err := loading(ctx, a, func(ctx context.Context) (*problemfile.File, error) { return a.read(ctx, path, options) })
 	if err != nil {
-		return nil, badInput{err}
+		return nil, err
 	}
 	a.warn(file.Warnings)
+	a.premise = premiseOf(file)
 	return file, nil
+}
+
+func (a *app) read(ctx context.Context, path string, options problemfile.Options) (*problemfile.File, error) {
+	if name, isExample := strings.CutPrefix(path, examplePrefix); isExample {
+		return loadExample(ctx, name, options)
+	}
+	if path != "-" {
+		return problemfile.Load(ctx, path, options)
+	}
+	data, err := io.ReadAll(io.LimitReader(a.stdin, text.MaxFileSize+1))
+	if err != nil {
+		return nil, fmt.Errorf("standard input: %w", err)
+	}
+	return problemfile.Read(ctx, "standard input", data, options)
+}
+
+// premiseOf says in a line what a simple model takes for granted, and which flags change that.
+func premiseOf(file *problemfile.File) string {
+	if file.Premise == "" {
+		return ""
+	}
+	var flags []string
+	for _, refinement := range file.Refinements {
+		flags = append(flags, "--"+strings.Replace(refinement, ": ", " ", 1))
+	}
+	return fmt.Sprintf("This assumes %s. To change that: %s.", file.Premise, strings.Join(flags, ", "))
 }
 
 // loadSettled is load for a command that uses the file's Problem as it stands.
@@ -134,7 +146,8 @@ func (a *app) loadSettled(ctx context.Context, in input, path string) (*problemf
 		return nil, err
 	}
 	shown := len(file.Warnings)
-	if err := file.Settle(ctx); err != nil {
+	_, err = loading(ctx, a, func(ctx context.Context) (any, error) { return nil, file.Settle(ctx) })
+	if err != nil {
 		return nil, err
 	}
 	a.warn(file.Warnings[shown:])

@@ -22,11 +22,14 @@ that greedy is sure to reach.`,
 			if err != nil {
 				return err
 			}
-			settings.Threads = a.threads
-			result, err := infostruct.Modularity(command.Context(), file.Problem, settings)
+			settings.Threads, settings.TimeLimit = a.threads, a.timeLeft()
+			result, err := promptly(command.Context(), func() (*infostruct.ModularityResult, error) {
+				return infostruct.Modularity(command.Context(), file.Problem, settings)
+			})
 			if err != nil {
 				return file.Locate(err)
 			}
+			a.warn(result.Warnings)
 			return a.print(result, func(page *render.Page) { page.Modularity(result) })
 		},
 	}
@@ -34,5 +37,6 @@ that greedy is sure to reach.`,
 	command.Flags().StringVar(&settings.Team, "team", "", "the team whose cost and candidates are meant (default the first)")
 	command.Flags().IntVar(&settings.Samples, "samples", 0, "how many checks, where not all can be made (default up to 2000, by the problem's size)")
 	command.Flags().Uint64Var(&settings.Seed, "seed", 1, "the seed of the sample")
+	a.bindTimeLimit(command, "the checks so far")
 	return command
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -28,6 +29,7 @@ type progressBar struct {
 	out     io.Writer
 	enabled bool
 	started time.Time
+	begun   atomic.Bool // some progress has been reported
 
 	mutex sync.Mutex
 	bar   *progressbar.ProgressBar
@@ -38,6 +40,7 @@ func newProgressBar(out io.Writer) *progressBar {
 }
 
 func (b *progressBar) update(p infostruct.Progress) {
+	b.begun.Store(true)
 	if !b.enabled || time.Since(b.started) < barDelay {
 		return
 	}
@@ -64,5 +67,13 @@ func (b *progressBar) clear() {
 	if b.bar != nil {
 		_ = b.bar.Clear()
 		b.bar = nil
+	}
+}
+
+// notice shows a line, on a terminal only.
+func (b *progressBar) notice(line string) {
+	if b.enabled {
+		b.clear()
+		fmt.Fprintf(b.out, "infostruct: %s\n", line)
 	}
 }

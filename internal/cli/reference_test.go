@@ -4,6 +4,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -11,8 +14,8 @@ import (
 	"github.com/infostruct/infostruct/internal/testutil/testkit"
 )
 
-// leftOut are the topics of expected.json that are not run here.
-var leftOut = []string{"large"}
+// slow matches the cases that take many seconds, and are left out.
+var slow = regexp.MustCompile(`^(large|bounds) |^(ac|cover) .*case\d{4}|^field .*traffic`)
 
 func near(got, want, tolerance float64) bool {
 	return math.Abs(got-want) <= tolerance*math.Abs(want)+1e-14
@@ -25,6 +28,13 @@ func differences(place string, got, want any) (found []string) {
 	case map[string]any:
 		if limits, ok := want["between"].([]any); ok {
 			if v, ok := got.(float64); !ok || v < limits[0].(float64) || v > limits[1].(float64) {
+				return differs
+			}
+			return nil
+		}
+		if set, ok := want["set"].([]any); ok {
+			items, _ := got.([]any)
+			if len(items) != len(set) || slices.ContainsFunc(set, func(item any) bool { return !slices.Contains(items, item) }) {
 				return differs
 			}
 			return nil
@@ -53,16 +63,33 @@ func differences(place string, got, want any) (found []string) {
 	return found
 }
 
+type referenceCase struct {
+	Topic, Args string
+	Expect      any
+	Refusal     []string
+}
+
+var publicPath = regexp.MustCompile(`\.\./public/([^"]+)`)
+
+// casePath gives the path of a case, or of a copy that finds the public data where it is here.
+func casePath(t *testing.T, name string) string {
+	data, _ := os.ReadFile(testkit.Case(name)) // a case may be about a missing file
+	found := publicPath.FindStringSubmatch(string(data))
+	if found == nil {
+		return testkit.Case(name)
+	}
+	path := filepath.Join(t.TempDir(), name)
+	write(t, path, strings.Replace(string(data), found[0], filepath.ToSlash(testkit.Public(t, found[1])), 1))
+	return path
+}
+
 func TestReferenceCases(t *testing.T) {
 	t.Parallel()
-	var cases []struct {
-		Topic, Args string
-		Expect      any
-		Refusal     []string
-	}
+	var cases, more []referenceCase
 	must(t, json.Unmarshal([]byte(read(t, testkit.Case("expected.json"))), &cases))
-	for _, c := range cases {
-		if slices.Contains(leftOut, c.Topic) {
+	must(t, json.Unmarshal([]byte(read(t, testkit.Case("expected-more.json"))), &more))
+	for _, c := range append(cases, more...) {
+		if slow.MatchString(c.Topic + " " + c.Args) {
 			continue
 		}
 		t.Run(c.Topic+"/"+strings.ReplaceAll(c.Args, "/", " "), func(t *testing.T) {
@@ -70,7 +97,7 @@ func TestReferenceCases(t *testing.T) {
 			args := strings.Fields(c.Args)
 			for i, arg := range args {
 				if name, ok := strings.CutPrefix(arg, "cases/"); ok {
-					args[i] = testkit.Case(name)
+					args[i] = casePath(t, name)
 				} else if name, ok := strings.CutPrefix(arg, "public/"); ok {
 					args[i] = testkit.Public(t, name)
 				}

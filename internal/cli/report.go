@@ -35,7 +35,7 @@ func (a *app) source(name string, file *problemfile.File) report.Source {
 		source.Name = "standard input"
 	}
 	source.Problem, source.Map, source.Assumptions, source.Warnings = file.Problem, file.Map, file.Assumptions, file.Warnings
-	source.Dynamics = file.Dynamics
+	source.Dynamics, source.Premise = file.Dynamics, a.premise
 	return source
 }
 
@@ -54,32 +54,38 @@ func commandLine(args []string) string {
 }
 
 const (
-	reportedSets = 6 // the design and its runners-up
-	rivalsTime   = 2 * time.Second
+	reportedSets     = 6 // the design and its runners-up
+	rivalsTime       = 2 * time.Second
+	rankedCandidates = 1000 // with more, the next best sets cannot be proven in that time
 )
 
-// withRunnersUp returns a copy of the result that has alternatives. They come from a short search of
-// their own, because asking the first for them would change its course and its answer.
-func withRunnersUp(ctx context.Context, p *infostruct.Problem, given infostruct.Settings, r *infostruct.Result) *infostruct.Result {
+// withRunnersUp returns a copy of the result that has alternatives, if they are found before ctx ends. They come
+// from a short search of their own, because asking the first for them would change its course and its answer.
+func withRunnersUp(
+	ctx context.Context, file *problemfile.File, given infostruct.Settings, r *infostruct.Result,
+) *infostruct.Result {
 	full := *r
-	if len(r.Alternatives) > 0 || len(r.Selected) == 0 || r.Stop == infostruct.Interrupted {
+	// A model that is fitted to data would be fitted anew, and its costs would not compare with the design's.
+	if len(r.Alternatives) > 0 || len(r.Selected) == 0 || r.Cheapest || r.Validation != nil || ctx.Err() != nil {
 		return &full
 	}
 	settings := infostruct.Settings{
-		Limit: given.Limit, Team: given.Team, Require: given.Require, Forbid: given.Forbid, Threads: given.Threads,
-		Method: infostruct.Exact, Top: reportedSets, TimeLimit: rivalsTime,
+		Limit: r.Limit, Team: given.Team, Require: given.Require, Forbid: given.Forbid, Threads: given.Threads,
+		Method: infostruct.Exact, Top: reportedSets, TimeLimit: rivalsTime / 2,
 	}
-	const small = 1000 // candidates
-	var found *infostruct.Result
-	if r.Optimal && len(p.Candidates) <= small {
+	search := func() *infostruct.Result {
 		// A failure here costs only the runners-up, not the design.
-		if found, _ = infostruct.Design(ctx, p, settings); found != nil {
-			full.Ranked = found.Ranked
-		}
+		found, _ := promptly(ctx, func() (*infostruct.Result, error) { return file.Design(ctx, settings) })
+		return found
 	}
-	if found == nil || len(found.Alternatives) < 2 && !found.Ranked {
-		settings.Method, settings.Require = infostruct.Greedy, allButLeast(r, given.Require)
-		found, _ = infostruct.Design(ctx, p, settings)
+	var found *infostruct.Result
+	if r.Optimal && len(file.Problem.Candidates) <= rankedCandidates {
+		found = search()
+		full.Ranked = found != nil && found.Ranked
+	}
+	if ctx.Err() == nil && (found == nil || len(found.Alternatives) < 2 && !found.Ranked) {
+		settings.Method, settings.Require = infostruct.Greedy, allButLeast(r)
+		found = search()
 	}
 	if found == nil {
 		return &full
@@ -87,15 +93,16 @@ func withRunnersUp(ctx context.Context, p *infostruct.Problem, given infostruct.
 	others := slices.DeleteFunc(found.Alternatives, func(other infostruct.Alternative) bool {
 		return slices.Equal(slices.Sorted(slices.Values(other.Selected)), slices.Sorted(slices.Values(r.Selected)))
 	})
-	full.Alternatives = append([]infostruct.Alternative{{Selected: r.Selected, Cost: r.Cost, Price: r.Price}}, others[:min(len(others), reportedSets-1)]...)
+	design := infostruct.Alternative{Selected: r.Selected, Cost: r.Cost, Price: r.Price}
+	full.Alternatives = append([]infostruct.Alternative{design}, others[:min(len(others), reportedSets-1)]...)
 	return &full
 }
 
 // allButLeast is the design without the pick that is worth least, among those that may be dropped.
-func allButLeast(r *infostruct.Result, required []string) []string {
+func allButLeast(r *infostruct.Result) []string {
 	least := -1
 	for i, step := range r.Steps {
-		if step.Worth != nil && !slices.Contains(required, step.Candidate) && (least < 0 || *step.Worth <= *r.Steps[least].Worth) {
+		if step.Worth != nil && !slices.Contains(r.Required, step.Candidate) && (least < 0 || *step.Worth <= *r.Steps[least].Worth) {
 			least = i
 		}
 	}
@@ -106,11 +113,19 @@ func allButLeast(r *infostruct.Result, required []string) []string {
 }
 
 // reportDesign writes the page, and then takes from the result what only the page asked for.
-func reportDesign(ctx context.Context, path string, source report.Source, settings infostruct.Settings, r *infostruct.Result) error {
+func (a *app) reportDesign(
+	ctx context.Context, path, name string, file *problemfile.File, settings infostruct.Settings, r *infostruct.Result,
+) error {
 	if path == "" {
 		return nil
 	}
-	err := writeReport(ctx, path, report.Design, source, withRunnersUp(ctx, source.Problem, settings, r))
+	allowed := rivalsTime
+	if a.timeLimit > 0 {
+		allowed = min(allowed, a.timeLeft())
+	}
+	rivalsCtx, cancel := context.WithTimeout(ctx, allowed)
+	defer cancel()
+	err := writeReport(ctx, path, report.Design, a.source(name, file), withRunnersUp(rivalsCtx, file, settings, r))
 	for i := range r.Steps {
 		r.Steps[i].Worth = nil
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"io"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/cli/save"
+	"github.com/infostruct/infostruct/problemfile"
 )
 
 // saves are the files that --save names.
@@ -28,6 +30,9 @@ func (a *app) checkSaves(inputs []string, s saves, others ...string) error {
 }
 
 func (s saves) write(solution *infostruct.Solution) (failed error) {
+	if len(s) > 0 && solution.Agents == nil && solution.Matrices == nil {
+		return badInputf("nothing is saved: the strategies have too many gains to hold")
+	}
 	for _, path := range s {
 		write, err := save.For(path)
 		if err == nil {
@@ -36,4 +41,18 @@ func (s saves) write(solution *infostruct.Solution) (failed error) {
 		failed = errors.Join(failed, err)
 	}
 	return failed
+}
+
+// writeDesign solves the design anew if its result left the strategies out for their size.
+func (s saves) writeDesign(ctx context.Context, file *problemfile.File, r *infostruct.Result, threads int) error {
+	if len(s) == 0 || r.Solution.Agents != nil || r.Solution.Matrices != nil {
+		return s.write(r.Solution)
+	}
+	solution, err := promptly(ctx, func() (*infostruct.Solution, error) {
+		return file.Solve(ctx, infostruct.SolveSettings{With: r.Selected, Threads: threads})
+	})
+	if err != nil {
+		return err
+	}
+	return s.write(solution)
 }

@@ -28,7 +28,9 @@ With several teams, give the Nash equilibrium and each team's value.`,
 				return err
 			}
 			settings.Threads = a.threads
-			solution, err := file.Solve(command.Context(), settings)
+			solution, err := promptly(command.Context(), func() (*infostruct.Solution, error) {
+				return file.Solve(command.Context(), settings)
+			})
 			if err != nil {
 				return err
 			}

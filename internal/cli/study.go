@@ -50,7 +50,10 @@ finds the optimum and by how much it misses. The defaults are the paper's sizes.
 				return err
 			}
 			settings.Threads, settings.Progress = a.threads, a.bar.update
-			result, err := infostruct.Study(command.Context(), settings)
+			settings.TimeLimit = a.timeLeft()
+			result, err := searching(command.Context(), a, func() (*infostruct.StudyResult, error) {
+				return infostruct.Study(command.Context(), settings)
+			})
 			if err != nil {
 				return err
 			}
@@ -64,6 +67,7 @@ finds the optimum and by how much it misses. The defaults are the paper's sizes.
 	command.Flags().Uint64Var(&settings.Seed, "seed", 1, "the seed of the random problems")
 	command.Flags().StringSliceVar(&methods, "methods", nil, "the methods to compare (default all, less exhaustive where it would be slow)")
 	choices(command, "methods", search.Methods...)
+	a.bindTimeLimit(command, "the problems finished so far")
 	bindReport(command, &reportPath)
 	a.bindCluster(command, &settings.Executor)
 	return command

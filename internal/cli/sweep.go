@@ -43,7 +43,10 @@ The time limit applies to each point.`,
 				return err
 			}
 			settings.Threads, settings.Progress, settings.Everything = a.threads, a.bar.update, !a.json || reportPath != ""
-			results, err := file.Sweep(command.Context(), settings, limits)
+			settings.TimeLimit = a.timeLimit
+			results, err := searching(command.Context(), a, func() ([]*infostruct.Result, error) {
+				return file.Sweep(command.Context(), settings, limits)
+			})
 			if err != nil {
 				return err
 			}
@@ -53,7 +56,7 @@ The time limit applies to each point.`,
 		},
 	}
 	in.bind(command)
-	bindSearch(command, &settings)
+	a.bindSearch(command, &settings)
 	command.Flags().StringVarP(&counts, "count", "k", "", "the exact counts")
 	command.Flags().StringVar(&most, "at-most", "", "the greatest counts")
 	command.Flags().StringVar(&budgets, "budget", "", "the budgets")

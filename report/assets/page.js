@@ -51,7 +51,7 @@ function describe({ areas, nodes, edges }, point, reach) {
     const distance = Math.hypot(node[0] - point.x, node[1] - point.y);
     if (distance < least) [nearest, least] = [node, distance];
   }
-  if (nearest) return `${nearest[3]}, ${areas[nearest[2]]}`;
+  if (nearest) return [nearest[3], areas.length > 1 && areas[nearest[2]], nearest[4]].filter(Boolean).join(", ");
   least = reach / 2;
   for (const edge of edges) {
     const distance = distanceToEdge(point, nodes[edge[0]], nodes[edge[1]]);

@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/infostruct/infostruct"
 )
@@ -9,16 +10,36 @@ import (
 const shownEquilibria = 10
 
 // Contest adds the equilibria, or the leader's design beside the naive one.
-func (p *Page) Contest(r *infostruct.ContestResult) {
-	if r.Lead != nil {
-		p.lead(r)
+// Forced is what the function of that name says of the request.
+func (p *Page) Contest(r *infostruct.ContestResult, unit Unit, forced []string) {
+	if lead, led := r.Leadership(); led {
+		p.lead(r, lead, unit)
 	} else {
-		p.equilibria(r)
+		p.equilibria(r, unit)
 	}
+	p.Linef("%s", ContestLimits(r, forced))
 	if text := Stopped(r.Stop); text != "" {
 		p.Headf("%s", text)
 	}
 	p.Linef("Method %s, %s.", r.Method, Count(r.Evaluations, "evaluation"))
+}
+
+// ContestLimits states the limits within which a contest's verdict holds.
+func ContestLimits(r *infostruct.ContestResult, forced []string) string {
+	var parts []string
+	for _, team := range r.Teams {
+		parts = append(parts, LimitText(r.Limits[team])+" for "+team)
+	}
+	return "The limits: " + strings.Join(append(parts, forced...), "; ") + "."
+}
+
+// Temptation says how far play is from an equilibrium.
+func Temptation(e infostruct.Equilibrium) string {
+	measured := "over every allowed set"
+	if !e.Certified {
+		measured = "over the sets tried, so it may be more"
+	}
+	return fmt.Sprintf("The most that either team gains by choosing otherwise is %.2g, %s.", e.Exploitability, measured)
 }
 
 // EquilibriaText says how many equilibria of what kind a contest found.
@@ -38,7 +59,7 @@ func EquilibriaText(r *infostruct.ContestResult) string {
 	return fmt.Sprintf("There are %d pure equilibria.", len(r.Equilibria))
 }
 
-func (p *Page) equilibria(r *infostruct.ContestResult) {
+func (p *Page) equilibria(r *infostruct.ContestResult, unit Unit) {
 	p.Headf("%s", EquilibriaText(r))
 	for _, e := range r.Equilibria[:min(len(r.Equilibria), shownEquilibria)] {
 		rows := [][]string{{"team", "probability", "buys"}}
@@ -49,11 +70,11 @@ func (p *Page) equilibria(r *infostruct.ContestResult) {
 		}
 		p.Gap()
 		p.Table("lrl", rows)
-		measured := "over every allowed set"
-		if !e.Certified {
-			measured = "over the sets tried, so it may be more"
+		p.Linef("  Expected costs: %s.", TeamCosts(e.Costs))
+		if name, amount := unit.Of(e.Costs); name != "" {
+			p.Linef("  The %s is %s.", name, amount)
 		}
-		p.Linef("  Expected costs: %s. Exploitability %.2g, %s.", TeamCosts(e.Costs), e.Exploitability, measured)
+		p.Linef("  %s", Temptation(e))
 	}
 	p.Gap()
 	if more := len(r.Equilibria) - shownEquilibria; more > 0 {
@@ -62,45 +83,49 @@ func (p *Page) equilibria(r *infostruct.ContestResult) {
 }
 
 // Follower returns the team that answers the leader.
-func Follower(r *infostruct.ContestResult) string {
-	if r.Teams[0] == r.Leader {
+func Follower(r *infostruct.ContestResult, lead *infostruct.Lead) string {
+	if r.Teams[0] == lead.Leader {
 		return r.Teams[1]
 	}
 	return r.Teams[0]
 }
 
-func (p *Page) lead(r *infostruct.ContestResult) {
-	follower := Follower(r)
-	p.Headf("%s", LeadText(r, Names))
+func (p *Page) lead(r *infostruct.ContestResult, lead *infostruct.Lead, unit Unit) {
+	follower := Follower(r, lead)
+	p.Headf("%s", LeadText(r, lead, Names))
 	p.Gap()
 	cost := Number
-	if r.Unopposed != nil {
-		cost = Apart(*r.Unopposed, r.Costs[r.Leader])
+	if lead.Unopposed != nil {
+		cost = Apart(*lead.Unopposed, lead.Costs[lead.Leader])
 	}
 	row := func(label string, c infostruct.Commitment) []string {
 		unopposed := "-"
 		if c.Unopposed != nil {
 			unopposed = cost(*c.Unopposed)
 		}
-		return []string{label, Names(c.Selected[r.Leader]), unopposed, Names(c.Selected[follower]), cost(c.Costs[r.Leader])}
+		return []string{label, Names(c.Selected[lead.Leader]), unopposed, Names(c.Selected[follower]), cost(c.Costs[lead.Leader])}
 	}
-	p.Table("llrlr", [][]string{{"design", r.Leader + " buys", "cost unopposed", "best reply", "cost after it"}, row("resilient", r.Commitment), row("naive", r.Naive)})
+	p.Table("llrlr", [][]string{{"design", lead.Leader + " buys", "cost unopposed", "best reply", "cost after it"}, row("resilient", lead.Commitment), row("naive", lead.Naive)})
 	p.Gap()
-	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.", TeamCosts(r.Costs), r.Leader, Number(r.Naive.Costs[r.Leader]-r.Costs[r.Leader]))
-	p.Headf("%s", LeadVerdict(r))
+	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.", TeamCosts(lead.Costs), lead.Leader, Number(lead.Naive.Costs[lead.Leader]-lead.Costs[lead.Leader]))
+	if name, amount := unit.Of(lead.Costs); name != "" {
+		_, naive := unit.Of(lead.Naive.Costs)
+		p.Linef("After the reply the %s is %s, and under the naive design %s.", name, amount, naive)
+	}
+	p.Headf("%s", LeadVerdict(lead))
 }
 
 // LeadText says what the leader should buy; list puts its set into words.
-func LeadText(r *infostruct.ContestResult, list func([]string) string) string {
-	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s its cost is %s.", r.Leader, list(r.Selected[r.Leader]), Follower(r), Number(r.Costs[r.Leader]))
+func LeadText(r *infostruct.ContestResult, lead *infostruct.Lead, list func([]string) string) string {
+	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s its cost is %s.", lead.Leader, list(lead.Selected[lead.Leader]), Follower(r, lead), Number(lead.Costs[lead.Leader]))
 }
 
 // LeadVerdict says how much of a leader's result is proven.
-func LeadVerdict(r *infostruct.ContestResult) string {
+func LeadVerdict(lead *infostruct.Lead) string {
 	switch {
-	case r.Optimal:
-		return fmt.Sprintf("This is proven optimal; the reply's exploitability is %.2g.", r.Exploitability)
-	case r.Certified:
+	case lead.Optimal:
+		return "This is proven optimal, and the reply is the best to it."
+	case lead.Certified:
 		return "The reply is the best to this design, but a better design may exist."
 	}
 	return "Neither the design nor the reply is proven the best."

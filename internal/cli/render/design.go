@@ -15,25 +15,44 @@ func (p *Page) Design(r *infostruct.Result) {
 	if len(r.Costs) > 1 {
 		buyer = "Team " + r.Team + " buys"
 	}
-	p.Headf("%s %s for a price of %s: %s.", buyer, Count(len(r.Selected), "candidate"), Number(r.Price), Change(r))
+	p.Headf("%s %s for a price of %s: %s.", buyer, Kinds(r.Steps), Number(r.Price), Outcome(r))
+	p.sentence(Fitted(r))
 	p.Gap()
 	p.picks(r)
 	p.Gap()
 	if len(r.Costs) > 1 {
 		p.Linef("Each team's cost: %s.", TeamCosts(r.Costs))
 	}
+	p.sentence(WorstText(r.Measure))
 	p.Headf("%s", Verdict(r))
+	p.Linef("%s", Glossary)
 	p.Linef("Method %s, %s.", r.Method, Count(r.Evaluations, "evaluation"))
+	p.against(r)
 	p.alternatives(r)
 	p.weights(r.Weights)
 }
 
-// Floor returns the lowest cost that a table is set against, and its label.
-func Floor(r *infostruct.Result) (*float64, string) {
-	if r.Everything == nil && r.Perfect != nil {
-		return r.Perfect, "perfect information"
+// figures are the columns that say how good a set is: the measure and the cost, or the cost and its share of the gain.
+type figures struct {
+	result *infostruct.Result
+	cost   func(float64) string
+	inUnit func(float64) float64 // nil without a measure
+}
+
+func figuresOf(r *infostruct.Result) figures { return figures{r, costsOf(r), InUnit(r)} }
+
+func (f figures) head(cost string) []string {
+	if f.inUnit != nil {
+		return []string{Heading(f.result.Measure), cost}
 	}
-	return r.Everything, "everything added"
+	return []string{cost, "share of gain"}
+}
+
+func (f figures) cells(cost float64) []string {
+	if f.inUnit != nil {
+		return []string{Brief(f.inUnit(cost)), f.cost(cost)}
+	}
+	return []string{f.cost(cost), share(f.result, cost)}
 }
 
 // share is the part of the gain from the baseline to the floor, or to the design where there is no floor.
@@ -42,29 +61,49 @@ func share(r *infostruct.Result, cost float64) string {
 	if low == nil && slices.ContainsFunc(r.Steps, func(s infostruct.Step) bool { return s.Cost < r.Cost }) {
 		return "-" // a pick did harm, so the design is no floor
 	}
-	if low = cmp.Or(low, &r.Cost); r.Baseline == nil || !(*r.Baseline-*low > 1e-12*max(*r.Baseline, -*r.Baseline)) {
+	low = cmp.Or(low, &r.Cost)
+	if r.Baseline != nil && cost == *r.Baseline {
+		return ""
+	}
+	if r.Baseline == nil || !(*r.Baseline-*low > 1e-12*max(*r.Baseline, -*r.Baseline)) {
 		return "-"
 	}
 	return Percent((*r.Baseline - cost) / (*r.Baseline - *low))
 }
 
 func (p *Page) picks(r *infostruct.Result) {
-	rows := [][]string{{"", "pick", "for", "price", "cost after", "share of gain"}, {"", "nothing added", "", "", "-"}}
-	cost := costsOf(r)
+	figures := figuresOf(r)
+	rows := [][]string{append([]string{"", "pick", "for", "price"}, figures.head("cost after")...)}
 	if r.Baseline != nil {
-		rows[1][4] = cost(*r.Baseline)
+		rows = append(rows, append([]string{"", "nothing added", "", ""}, figures.cells(*r.Baseline)...))
 	}
 	for i, step := range r.Steps {
-		row := []string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price), cost(step.Cost), share(r, step.Cost)}
+		after := figures.cells(step.Cost)
 		if step.Joined {
-			row = append(row[:4], "with the next")
+			after = []string{CountedWith(r.Steps, i)}
 		}
-		rows = append(rows, row)
+		rows = append(rows, append([]string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price)}, after...))
 	}
-	if low, label := Floor(r); low != nil {
-		rows = append(rows, []string{"", label, "", "", cost(*low), share(r, *low)})
+	// Under a measure, the verdict gives the bound's value.
+	inVerdict := figures.inUnit != nil && !r.Optimal && !r.Cheapest && BoundIsFloor(r)
+	if low, label := Floor(r); low != nil && !inVerdict {
+		rows = append(rows, append([]string{"", label, "", ""}, figures.cells(*low)...))
 	}
 	p.Table("rllr", rows)
+}
+
+func (p *Page) against(r *infostruct.Result) {
+	if r.Against == nil {
+		return
+	}
+	p.Gap()
+	p.Headf("%s", Comparison(r))
+	figures := figuresOf(r)
+	rows := [][]string{slices.Concat([]string{"", "price"}, figures.head("cost"), []string{"set"})}
+	for _, plan := range Plans(r) {
+		rows = append(rows, slices.Concat([]string{plan.Label, plan.PriceText()}, figures.cells(plan.Cost), []string{Listed(plan.Selected)}))
+	}
+	p.Table("lrrrl", rows)
 }
 
 func (p *Page) alternatives(r *infostruct.Result) {
@@ -96,38 +135,4 @@ func (p *Page) weights(weights map[string]float64) {
 		p.Headf("How much of each the relaxation buys")
 		p.Table("lr", rows)
 	}
-}
-
-// Sweep adds a row for each limit.
-func (p *Page) Sweep(results []*infostruct.Result) {
-	const listed = 6
-	rows := [][]string{{"limit", "price", "cost", "share of gain", "bound", "missed at most", "set"}, {"nothing added", "", Optional(results[0].Baseline)}}
-	var before []string
-	for _, r := range results {
-		missed, set := "-", Names(r.Selected)
-		if r.Optimal {
-			missed = "proven optimal"
-		} else if r.Gap != nil {
-			missed = PercentUp(*r.Gap)
-		}
-		if added := Except(r.Selected, before); len(r.Selected) > listed && len(added) < len(r.Selected)/2 {
-			if set = "as above, with " + Names(added); len(Except(before, r.Selected)) > 0 {
-				set += ", without " + Names(Except(before, r.Selected))
-			}
-		}
-		gain := "-"
-		if low, _ := Floor(r); low != nil {
-			gain = share(r, r.Cost)
-		}
-		rows, before = append(rows, []string{LimitText(r.Limit), Number(r.Price), Number(r.Cost), gain, Optional(r.Bound), missed, set}), r.Selected
-	}
-	if low, label := Floor(results[0]); low != nil {
-		rows = append(rows, []string{label, "", Number(*low), share(results[0], *low)})
-	}
-	p.Table("lrrrrrl", rows)
-}
-
-// Except returns the names that are not among those to drop.
-func Except(names, drop []string) []string {
-	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(drop, name) })
 }

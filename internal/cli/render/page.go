@@ -50,6 +50,13 @@ func (p *Page) Linef(format string, args ...any) {
 	p.WriteString(Plain(fmt.Sprintf(format, args...)) + "\n")
 }
 
+// sentence adds a line, unless it is empty.
+func (p *Page) sentence(text string) {
+	if text != "" {
+		p.Linef("%s", text)
+	}
+}
+
 // Headf adds a line that stands out.
 func (p *Page) Headf(format string, args ...any) {
 	text := Plain(fmt.Sprintf(format, args...))

@@ -34,6 +34,11 @@ func (p *Page) Solution(s *infostruct.Solution) {
 	} else {
 		p.Headf("Optimal cost with %s added: %s", Names(s.With), strconv.FormatFloat(s.Cost, 'g', 10, 64))
 	}
+	p.measure(s)
+	if s.Agents == nil {
+		p.Linef("The strategies are left out: their gains are too many to hold.")
+		return
+	}
 	p.Linef("Each decision is its offset plus the gains times the readings.")
 	for _, agent := range s.Agents[:min(len(s.Agents), shownAgents)] {
 		p.Gap()
@@ -50,6 +55,19 @@ func (p *Page) Solution(s *infostruct.Solution) {
 	}
 }
 
+func (p *Page) measure(s *infostruct.Solution) {
+	m := s.Measure
+	if m == nil {
+		return
+	}
+	sentence := fmt.Sprintf("The %s is %s", m.Name, Amount(m.Value, m.Unit))
+	if scored := Scored(&infostruct.Result{Measure: m, Validation: s.Validation, Test: s.Test}); scored != "" {
+		p.Headf("The RMS error is %s.", scored)
+		sentence += " on the fitted data, which flatters"
+	}
+	p.Linef("%s", strings.TrimSpace(sentence+". "+WorstText(m)))
+}
+
 func (p *Page) strategy(s infostruct.Strategy) {
 	if len(s.Offset) == 0 {
 		p.Linef("  takes no decision")
@@ -59,7 +77,7 @@ func (p *Page) strategy(s infostruct.Strategy) {
 	for d := range rows {
 		rows[d] = append([]float64{s.Offset[d]}, s.Gain[d]...)
 	}
-	p.Matrix("", append([]string{"offset"}, s.Readings...), rows)
+	p.namedMatrix("", s.Sites, append([]string{"offset"}, s.Readings...), rows)
 	for i, m := range [][][]float64{s.A, s.B} {
 		if len(m) == 0 {
 			continue
@@ -74,6 +92,11 @@ func (p *Page) strategy(s infostruct.Strategy) {
 
 // Matrix adds a matrix with a row for each decision, or only its size if it is too large to read.
 func (p *Page) Matrix(corner string, columns []string, values [][]float64) {
+	p.namedMatrix(corner, nil, columns, values)
+}
+
+// namedMatrix is Matrix with names for the decisions, if they have any.
+func (p *Page) namedMatrix(corner string, decisions, columns []string, values [][]float64) {
 	if len(values) > shownRows || len(columns) > shownColumns {
 		p.Linef("  %s", strings.TrimSpace(fmt.Sprintf("%s %d × %d coefficients; --json lists them", corner, len(values), len(columns))))
 		return
@@ -81,6 +104,9 @@ func (p *Page) Matrix(corner string, columns []string, values [][]float64) {
 	rows := [][]string{append([]string{corner}, columns...)}
 	for d, line := range values {
 		row := []string{fmt.Sprintf("u%d", d+1)}
+		if decisions != nil {
+			row[0] = decisions[d]
+		}
 		for _, v := range line {
 			row = append(row, Number(v))
 		}
@@ -90,8 +116,12 @@ func (p *Page) Matrix(corner string, columns []string, values [][]float64) {
 }
 
 // Simulation adds the measured costs beside the predicted ones.
-func (p *Page) Simulation(s *infostruct.Simulation) {
-	p.Headf("%s with %s added, seed %d", Count(s.Samples, "draw"), Names(s.With), s.Seed)
+func (p *Page) Simulation(s *infostruct.Simulation, unit Unit) {
+	draws := Count(s.Samples, "draw")
+	if s.Nonlinear {
+		draws += " through the nonlinear model"
+	}
+	p.Headf("%s with %s added, seed %d", draws, Names(s.With), s.Seed)
 	p.Gap()
 	rows := [][]string{{"team", "predicted", "simulated", "standard error", "apart"}}
 	for _, team := range slices.Sorted(maps.Keys(s.Costs)) {
@@ -101,5 +131,13 @@ func (p *Page) Simulation(s *infostruct.Simulation) {
 		}
 		rows = append(rows, []string{team, Number(s.Predicted[team]), Number(s.Costs[team]), fmt.Sprintf("%.2g", s.StandardErrors[team]), apart})
 	}
+	if len(s.Costs) == 1 {
+		rows[0][0], rows[1][0] = "", "cost"
+	}
 	p.Table("lr", rows)
+	if name, predicted := unit.Of(s.Predicted); name != "" {
+		_, simulated := unit.Of(s.Costs)
+		p.Gap()
+		p.Linef("The %s is predicted to be %s, and is %s in the draws.", name, predicted, simulated)
+	}
 }

@@ -39,6 +39,7 @@ func (p *Page) Modularity(r *infostruct.ModularityResult) {
 	if r.Skipped > 0 {
 		p.Linef("%d more were skipped, because a set breaks a rule or has no unique equilibrium.", r.Skipped)
 	}
+	p.sentence(Stopped(r.Stop))
 	p.property("supermodular", "diminishing", r.Supermodular, r.Witnesses)
 	p.property("submodular", "increasing", r.Submodular, r.Witnesses)
 	p.Gap()

@@ -3,6 +3,7 @@ package render
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -69,47 +70,37 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// Change says how a design moves the cost. A percentage is given only where costs are positive, for only then does it mean anything.
-func Change(r *infostruct.Result) string {
-	if r.Baseline == nil {
-		return "the cost is " + Number(r.Cost)
+// Listed puts names into a sentence, and only counts them if they are too many to read there.
+func Listed(names []string) string {
+	const most = 5
+	switch n := len(names); {
+	case n < 2:
+		return Names(names)
+	case n > most:
+		return fmt.Sprintf("%s and %d more", Names(names[:most-2]), n-most+2)
+	default:
+		return Names(names[:n-1]) + " and " + names[n-1]
 	}
-	from, verb, direction := *r.Baseline, "falls", "lower"
-	switch {
-	case math.Abs(from-r.Cost) <= 1e-14*math.Abs(from):
-		return "the cost stays at " + Number(r.Cost)
-	case r.Cost > from:
-		verb, direction = "rises", "higher"
-	}
-	text := fmt.Sprintf("the cost %s from %s to %s", verb, costsOf(r)(from), costsOf(r)(r.Cost))
-	if from > 0 && r.Cost >= 0 {
-		text += fmt.Sprintf(", %s %s", Percent(math.Abs(from-r.Cost)/from), direction)
-	}
-	return text
 }
 
-// Verdict says in a sentence or two how good a design is known to be.
-func Verdict(r *infostruct.Result) string {
-	if r.Optimal {
-		return "This is proven optimal."
+// Kinds counts the picks: "18 sensors and 2 links".
+func Kinds(steps []infostruct.Step) string {
+	counts := map[string]int{}
+	for _, step := range steps {
+		counts[step.Kind]++
 	}
-	text := "There is no proof that this is the best, and no bound is known."
-	if r.Gap != nil {
-		text = fmt.Sprintf("No allowed set costs less than %s, so at most %s of the possible gain is missed.", Number(*r.Bound), PercentUp(*r.Gap))
-	} else if r.Bound != nil {
-		text = fmt.Sprintf("No allowed set costs less than %s.", Number(*r.Bound))
+	var parts []string
+	for _, kind := range []string{"sensor", "actuator", "link", "relay", "cut", "jam"} {
+		if counts[kind] > 0 {
+			parts = append(parts, Count(counts[kind], kind))
+		}
 	}
-	return strings.TrimSpace(text + " " + Stopped(r.Stop))
+	return Listed(parts)
 }
 
-// Stopped says why work ended early; it is empty if it did not.
-func Stopped(stop infostruct.Stop) string {
-	return map[infostruct.Stop]string{
-		infostruct.GapReached:  "The search stopped at the gap asked for.",
-		infostruct.TimeLimit:   "The search stopped at its time limit.",
-		infostruct.Interrupted: "The search was interrupted.",
-		infostruct.TooLarge:    "The problem is too large for a proof.",
-	}[stop]
+// Except returns the names that are not among those to drop.
+func Except(names, drop []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(drop, name) })
 }
 
 // Receivers says whom a pick concerns.

@@ -1,0 +1,1 @@
+roads: {network: ../../../examples/roads/town_net.tntp, areas: 2, sensor_price: 3}
