@@ -44,19 +44,21 @@ func (b *builder) takeShares(a *traffic.Assignment) {
 	for k := range b.Map.Edges {
 		b.Map.Edges[k].Flow, b.Map.Edges[k].Cost = a.Flow[k], a.Cost[k]
 	}
-	for k, origin := range a.Origins {
+	for _, origin := range a.Origins {
 		demand := 0.0
 		for _, trip := range origin.Trips {
 			demand += trip.Volume
 		}
-		flows := a.ByOrigin.Row(k)
-		for road := range flows {
-			flows[road] /= demand
-		}
 		b.origins, b.demand = append(b.origins, origin.Node), append(b.demand, demand)
 		b.Deviation = append(b.Deviation, b.demandDeviation*demand)
 	}
-	b.Basis = linop.Multiply(a.ByOrigin.Transposed())
+	for road := range b.roads {
+		flows := a.ByOrigin.Row(road)
+		for k, demand := range b.demand {
+			flows[k] /= demand
+		}
+	}
+	b.Basis = linop.Multiply(a.ByOrigin)
 }
 
 func (b *builder) trafficNetwork() (traffic.Network, error) {

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
@@ -57,7 +58,7 @@ type Unrouted struct {
 type Assignment struct {
 	Flow, Cost []float64    // for each link
 	Origins    []Origin     // those that send traffic, each with only the trips that use a link
-	ByOrigin   dense.Matrix // origins × links
+	ByOrigin   dense.Matrix // links × origins
 	Unrouted   []Unrouted
 
 	// Gap is the share of the total cost that cheapest routes would save at the final link costs.
@@ -77,24 +78,19 @@ func Assign(ctx context.Context, network Network, origins []Origin, gap float64,
 	}
 	for ; ; s.Iterations++ {
 		s.total()
-		if s.Gap = s.relativeGap(ctx); ctx.Err() != nil {
+		if s.Iterations == maxIterations {
+			gap = math.Inf(1)
+		}
+		s.Gap = s.relativeGap(ctx, gap)
+		switch {
+		case ctx.Err() != nil:
 			return nil, ctx.Err()
-		}
-		if math.IsNaN(s.Gap) {
+		case math.IsNaN(s.Gap):
 			return nil, errOverflow
+		case s.Gap <= gap:
+			return s.result(), nil
 		}
-		if s.Gap <= gap || s.Iterations == maxIterations {
-			result := s.Assignment
-			return &result, nil
-		}
-		for sweep := range 1 + extraSweeps {
-			for k := 0; k < len(s.bushes) && ctx.Err() == nil; k++ {
-				if sweep == 0 {
-					s.revise(&s.bushes[k])
-				}
-				s.equalise(&s.bushes[k])
-			}
-		}
+		s.improve(ctx)
 	}
 }
 
@@ -103,22 +99,68 @@ var errOverflow = errors.New("the travel times overflow; check the capacities, p
 type solver struct {
 	Network
 	Assignment
+	scratch
 	threads int
-	leaving [][]int32 // the links out of each node
-	slope   []float64 // of each link's cost
 	bushes  []bush
-	labels
+	slope   []float64 // of each link's cost
+
+	// The graph is held again in small arrays, which stay in the cache.
+	ends              []ends  // of each link
+	byStart, firstOut []int32 // the links in the order of their starts, and where each node's begin
+	// alternatives are the links that any bush might gain: they leave a through node for one that has other ways in.
+	alternatives []int32
 }
+
+type ends struct{ from, to int32 }
 
 func newSolver(network Network, threads int) *solver {
 	nodes, links := len(network.Through), len(network.Links)
-	s := &solver{Network: network, threads: threads, leaving: make([][]int32, nodes), slope: make([]float64, links)}
-	s.Flow, s.Cost, s.labels = make([]float64, links), make([]float64, links), newLabels(nodes, links)
+	s := &solver{Network: network, scratch: newScratch(nodes, links), threads: threads, firstOut: make([]int32, 1)}
+	s.Flow, s.Cost, s.slope = make([]float64, links), make([]float64, links), make([]float64, links)
+	leaving, waysIn := make([][]int32, nodes), make([]int, nodes)
 	for k, link := range network.Links {
-		s.leaving[link.From] = append(s.leaving[link.From], int32(k))
+		s.ends = append(s.ends, ends{int32(link.From), int32(link.To)})
+		leaving[link.From] = append(leaving[link.From], int32(k))
+		waysIn[link.To]++
 		s.setFlow(int32(k), 0)
 	}
+	for _, out := range leaving {
+		s.byStart = append(s.byStart, out...)
+		s.firstOut = append(s.firstOut, int32(len(s.byStart)))
+	}
+	for k, link := range network.Links {
+		if network.Through[link.From] && waysIn[link.To] > 1 {
+			s.alternatives = append(s.alternatives, int32(k))
+		}
+	}
 	return s
+}
+
+func (s *solver) leaving(node int32) []int32 { return s.byStart[s.firstOut[node]:s.firstOut[node+1]] }
+
+// improve is one iteration. Each bush meets the costs that those before it have left, so it has one thread.
+func (s *solver) improve(ctx context.Context) {
+	for sweep := range 1 + extraSweeps {
+		for k := 0; k < len(s.bushes) && ctx.Err() == nil; k++ {
+			if sweep == 0 {
+				s.revise(&s.bushes[k])
+			}
+			s.equalise(&s.bushes[k])
+		}
+	}
+}
+
+func (s *solver) result() *Assignment {
+	result := s.Assignment
+	result.ByOrigin = dense.New(len(s.Links), len(s.bushes))
+	for origin, b := range s.bushes {
+		for i, k := range b.links {
+			if b.flow[i] != 0 {
+				result.ByOrigin.Set(int(k), origin, b.flow[i])
+			}
+		}
+	}
+	return &result
 }
 
 // setFlow sets a link's flow, and with it the cost and its slope.
@@ -140,49 +182,52 @@ func (s *solver) setFlow(k int32, flow float64) {
 
 // load puts every trip on its cheapest route through the empty network.
 func (s *solver) load(ctx context.Context, origins []Origin) error {
-	var trees []tree
-	for _, origin := range origins {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		t, routed := s.cheapestRoutes(origin.Node), Origin{Node: origin.Node}
+	bushes, routed, unrouted := make([]bush, len(origins)), make([][]Trip, len(origins)), make([][]Unrouted, len(origins))
+	err := parallel.Try(s.threads, len(origins), func(k int) error {
+		origin := origins[k]
+		t := s.cheapestRoutes(origin.Node)
 		for _, trip := range origin.Trips {
 			switch {
 			case trip.Volume == 0 || trip.To == origin.Node:
 			case math.IsInf(t.cost[trip.To], 1):
-				s.Unrouted = append(s.Unrouted, Unrouted{origin.Node, trip})
+				unrouted[k] = append(unrouted[k], Unrouted{origin.Node, trip})
 			default:
-				routed.Trips = append(routed.Trips, trip)
+				routed[k] = append(routed[k], trip)
 			}
 		}
-		if len(routed.Trips) > 0 {
-			s.Origins, trees = append(s.Origins, routed), append(trees, tree{links: t.links})
+		bushes[k] = s.plant(Origin{origin.Node, routed[k]}, t)
+		return ctx.Err()
+	})
+	for k, origin := range origins {
+		if len(routed[k]) > 0 {
+			s.Origins, s.bushes = append(s.Origins, Origin{origin.Node, routed[k]}), append(s.bushes, bushes[k])
 		}
 	}
-	s.ByOrigin = dense.New(len(s.Origins), len(s.Links))
+	s.Unrouted = slices.Concat(unrouted...)
+	return err
+}
+
+// plant makes a bush of a tree that carries the origin's trips.
+func (s *solver) plant(origin Origin, t tree) bush {
+	b := bush{origin: int32(origin.Node), links: t.links, flow: make([]float64, len(t.links), cap(t.links))}
 	beyond := make([]float64, len(s.Through)) // the trips that end at a node or pass it
-	for k, origin := range s.Origins {
-		b := bush{origin: origin.Node, links: trees[k].links, flow: s.ByOrigin.Row(k)}
-		clear(beyond)
-		for _, trip := range origin.Trips {
-			beyond[trip.To] += trip.Volume
-		}
-		for i := len(b.links) - 1; i >= 0; i-- {
-			link := s.Links[b.links[i]]
-			b.flow[b.links[i]] = beyond[link.To]
-			beyond[link.From] += beyond[link.To]
-		}
-		s.bushes = append(s.bushes, b)
+	for _, trip := range origin.Trips {
+		beyond[trip.To] += trip.Volume
 	}
-	return nil
+	for i, k := range slices.Backward(b.links) {
+		b.flow[i] = beyond[s.ends[k].to]
+		beyond[s.ends[k].from] += b.flow[i]
+	}
+	b.residue = residueShare * beyond[origin.Node]
+	return b
 }
 
 // total sums the origins' flows afresh, so that rounding does not build up.
 func (s *solver) total() {
 	clear(s.Flow)
 	for _, b := range s.bushes {
-		for _, k := range b.links {
-			s.Flow[k] += b.flow[k]
+		for i, k := range b.links {
+			s.Flow[k] += b.flow[i]
 		}
 	}
 	for k, flow := range s.Flow {
@@ -190,27 +235,48 @@ func (s *solver) total() {
 	}
 }
 
-// relativeGap is NaN if the costs have overflowed.
-func (s *solver) relativeGap(ctx context.Context) float64 {
-	least := make([]float64, len(s.Origins))
-	parallel.For(s.threads, len(s.Origins), func(k int) {
-		if ctx.Err() != nil {
-			return
-		}
-		t := s.cheapestRoutes(s.Origins[k].Node)
-		for _, trip := range s.Origins[k].Trips {
-			least[k] += trip.Volume * t.cost[trip.To]
-		}
-	})
-	var paid, cheapest float64
+const (
+	// gapBatch origins are routed at a time. It does not depend on the threads, so neither does the result.
+	gapBatch = 8
+	// gapRounding is far above the rounding of a relative gap.
+	gapRounding = 1e-10
+)
+
+// relativeGap is NaN if the costs have overflowed. No origin can pay less than its cheapest routes cost, so once
+// the first few overpay by more than the target, it returns their part of the gap and spares the other searches.
+func (s *solver) relativeGap(ctx context.Context, target float64) float64 {
+	var paid, cheapest, overpaid float64
 	for k, flow := range s.Flow {
 		paid += flow * s.Cost[k]
-	}
-	for _, cost := range least {
-		cheapest += cost
 	}
 	if paid == 0 {
 		return 0
 	}
+	for first := 0; first < len(s.bushes) && ctx.Err() == nil; first += gapBatch {
+		var pays, could [gapBatch]float64
+		parallel.For(s.threads, min(gapBatch, len(s.bushes)-first), func(i int) {
+			pays[i], could[i] = s.payments(first + i)
+		})
+		for i := range gapBatch {
+			cheapest += could[i]
+			overpaid += pays[i] - could[i]
+		}
+		if overpaid/paid > target+gapRounding {
+			return overpaid / paid
+		}
+	}
 	return max(0, (paid-cheapest)/paid)
+}
+
+// payments is what an origin's drivers pay, and what they would on the cheapest routes.
+func (s *solver) payments(origin int) (pays, could float64) {
+	b := &s.bushes[origin]
+	for i, k := range b.links {
+		pays += b.flow[i] * s.Cost[k]
+	}
+	costs := s.cheapestCosts(b)
+	for _, trip := range s.Origins[origin].Trips {
+		could += trip.Volume * costs[trip.To]
+	}
+	return pays, could
 }

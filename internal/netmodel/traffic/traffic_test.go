@@ -105,7 +105,7 @@ func TestEachOriginsFlowIsConservedAndAtEquilibrium(t *testing.T) {
 				surplus[trip.To] -= trip.Volume
 				cheapest += trip.Volume * least[trip.To]
 			}
-			for k, flow := range a.ByOrigin.Row(i) {
+			for k, flow := range a.ByOrigin.Transposed().Row(i) {
 				link := network.Links[k]
 				if flow < 0 || flow > 0 && link.From != origin.Node && !network.Through[link.From] {
 					t.Fatalf("origin %d sends %v over link %d", origin.Node, flow, k)
@@ -120,6 +120,48 @@ func TestEachOriginsFlowIsConservedAndAtEquilibrium(t *testing.T) {
 		}
 		if paid := floats.Dot(total, costs); paid-cheapest > 1.001*gap*paid || !floats.EqualApprox(total, a.Flow, 1e-12) {
 			t.Fatalf("after %d iterations drivers pay %v, and could pay %v", a.Iterations, paid, cheapest)
+		}
+	})
+}
+
+// plainIteration is improve with every link of every bush active.
+func plainIteration(s *solver) {
+	for sweep := range 1 + extraSweeps {
+		for k := range s.bushes {
+			b := &s.bushes[k]
+			if sweep == 0 {
+				b.residue = math.Inf(1)
+				s.revise(b)
+				b.active = len(b.links)
+			}
+			s.equalise(b)
+		}
+	}
+}
+
+func TestShortCutsChangeNoBit(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		network, origins := drawNetwork(t)
+		ctx, fast, plain := context.Background(), newSolver(network, 1), newSolver(network, 1)
+		if err := errors.Join(fast.load(ctx, origins), plain.load(ctx, origins)); err != nil {
+			t.Fatal(err)
+		}
+		for range 5 {
+			fast.total()
+			plain.total()
+			if part, whole := fast.relativeGap(ctx, 0), fast.relativeGap(ctx, math.Inf(1)); part > whole+gapRounding {
+				t.Fatalf("a part of the gap is %v, and the whole %v", part, whole)
+			}
+			for _, b := range fast.bushes {
+				if got := fast.cheapestCosts(&b); !slices.Equal(got, bellmanFord(network, fast.Cost, int(b.origin))) {
+					t.Fatalf("the costs from %d are %v", b.origin, got)
+				}
+			}
+			fast.improve(ctx)
+			plainIteration(plain)
+			if !reflect.DeepEqual(fast.result(), plain.result()) {
+				t.Fatalf("the flows are %v, want %v", fast.Flow, plain.Flow)
+			}
 		}
 	})
 }
