@@ -82,7 +82,7 @@ func (b *builder) build(ctx context.Context, c *matpower.Case) (*network.Model, 
 	for _, step := range []func() error{
 		func() error { return b.keepInService(c) },
 		b.setAreas,
-		func() error { return b.ReadCoordinates(b.options.Coordinates, b.dropped) },
+		func() error { return b.ReadCoordinates(b.options.Coordinates) },
 		func() error { return b.solveFlow(ctx) },
 		b.addSensors,
 		ctx.Err,

@@ -3,6 +3,7 @@ package grid_test
 import (
 	"math"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/infostruct/infostruct/grid"
@@ -83,4 +84,61 @@ func BenchmarkLoad(b *testing.B) {
 			}
 		})
 	}
+}
+
+// The costs are from an independent solver in NumPy.
+func TestRealisticModelsMatchTheReference(t *testing.T) {
+	for _, c := range []struct {
+		file    string
+		options grid.Options
+		with    []string
+		want    float64
+	}{
+		{"grids/pglib_opf_case39_epri.m", grid.Options{Slack: "shared"}, []string{"pmu-19", "pmu-10"}, 0.9146191352569271},
+		{"grids/pglib_opf_case39_epri.m", grid.Options{Slack: "shared", SCADA: "all"}, []string{"pmu-10", "pmu-32"}, 0.847754720617123},
+		{"matpower/case39.m", grid.Options{Model: "ac"}, []string{"pmu-2", "pmu-16", "pmu-6"}, 9.514979e-06},
+		{"matpower/case118.m", grid.Options{Model: "ac", SCADA: "all", Areas: 1}, nil, 1.051136e-06},
+	} {
+		model, err := grid.Load(t.Context(), testkit.Public(t, c.file), c.options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantClose(t, c.file, solve(t, model, c.with...).Cost, c.want, 1e-5)
+	}
+}
+
+func TestEveryPublicGridHasAnACBasePoint(t *testing.T) {
+	paths, _ := filepath.Glob(filepath.Join(testkit.Public(t, "grids"), "*.m"))
+	for _, path := range paths {
+		model, err := grid.Load(t.Context(), path, grid.Options{Model: "ac", Eligible: []int{}, Areas: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if warnings := strings.Join(model.Warnings, "\n"); strings.Contains(warnings, "stored voltages") {
+			t.Error(warnings)
+		}
+	}
+}
+
+func TestAPSSECaseGivesTheCostOfItsTwin(t *testing.T) {
+	cost := func(file string, options grid.Options) float64 {
+		options.Areas = 1
+		model, err := grid.Load(t.Context(), testkit.Public(t, file), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return solve(t, model, "pmu-1005").Cost
+	}
+	wantClose(t, "the cost", cost("psse/frankenstein_00.raw", grid.Options{}), cost("psse/frankenstein_00.m", grid.Options{Model: "ac"}), 1e-9)
+}
+
+func TestAStarPointIsNoSite(t *testing.T) {
+	options := grid.Options{Areas: 1, SCADA: "all", Observable: "plain"}
+	model, err := grid.Load(t.Context(), testkit.Public(t, "psse/three_winding_mag_test.raw"), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := model.Problem
+	testkit.Equal(t, modeltest.Names(p), "pmu-1001 pmu-1002 pmu-1003")
+	testkit.Equal(t, []int{len(model.Map.Nodes), len(p.Signals), len(p.Groups), len(solve(t, model).Measure.Sites)}, []int{4, 3, 3, 3})
 }

@@ -162,7 +162,7 @@ func (m meterTable) findBus(cell string) (int, error) {
 		return bus, nil
 	case cell == "":
 		return 0, errors.New("the row names no bus; it needs a cell in a column named bus")
-	case m.dropped[m.whole(cell)]:
+	case m.Ignores(m.table, cell):
 		return 0, errOutOfService
 	}
 	return 0, errors.New(m.Unknown(m.table, cell))

@@ -29,12 +29,13 @@ func (n *Network) Graph() partition.Graph {
 }
 
 // SetAreas takes the areas from the file or the count, if one is given; else from the first grouping
-// with several values; else from a partition. The file may also list the ignored nodes.
+// with several values; else from a partition. Any table may also list the ignored nodes.
 func (n *Network) SetAreas(count int, file string, ignored map[int]bool, groupings ...Grouping) error {
 	nodes := len(n.Map.Nodes)
+	n.ignored = ignored
 	switch {
 	case file != "":
-		return n.readAreas(file, ignored)
+		return n.readAreas(file)
 	case count > nodes:
 		return Errorf("areas", "%d areas were asked for, but there are only %d %s", count, nodes, n.Nouns)
 	case count > 0:
@@ -111,8 +112,8 @@ func compareIDs(a, b string) int {
 // notAName matches what pandas and spreadsheets write for a missing value, and text that would garble a table.
 var notAName = regexp.MustCompile(`(?i)^(nan|#?n/a|<na>|#[a-z/0]+[!?])$|\p{Cc}`)
 
-func (n *Network) readAreas(file string, ignored map[int]bool) error {
-	t, rows, err := n.ReadNodeTable("area_file", file, ignored, "area")
+func (n *Network) readAreas(file string) error {
+	t, rows, err := n.ReadNodeTable("area_file", file, "area")
 	if err != nil {
 		return err
 	}

@@ -26,8 +26,9 @@ type Network struct {
 	Meters    []Sensor          // on the edges between areas; both sides read them
 	Sensors   []Sensor          // installed or for sale, in the order of the candidates
 
-	areas  []string // the ids, sorted
-	areaOf []int    // for each node
+	areas   []string     // the ids, sorted
+	areaOf  []int        // for each node
+	ignored map[int]bool // the numbers of the nodes that the data has but the model leaves out
 }
 
 // Sensor reads Rows · Basis · x, with independent errors. It belongs to the area of Site.From.

@@ -57,6 +57,12 @@ func (index NodeIndex) Find(t *table.Table, cell string) (node int, known bool) 
 	return node, whole && known
 }
 
+// Ignores reports whether a cell names a node that the model leaves out.
+func (n *Network) Ignores(t *table.Table, cell string) bool {
+	number, whole := WholeNumber(t, cell)
+	return whole && n.ignored[number]
+}
+
 // Unknown says why a cell names no node.
 func (n *Network) Unknown(t *table.Table, cell string) string {
 	_, whole := WholeNumber(t, cell)
@@ -83,7 +89,7 @@ func (n *Network) Positions() map[int]int {
 // ReadNodeTable reads a table with a row for every node, named in a column headed by the noun.
 // It returns the rows in the order of the nodes, with the cells of the other columns, none empty.
 // Rows for ignored nodes are allowed. Errors carry the key.
-func (n *Network) ReadNodeTable(key, file string, ignored map[int]bool, columns ...string) (*table.Table, []table.Row, error) {
+func (n *Network) ReadNodeTable(key, file string, columns ...string) (*table.Table, []table.Row, error) {
 	t, err := table.Read(file, "")
 	if err != nil {
 		return nil, nil, Errorf(key, "%w", err)
@@ -94,12 +100,11 @@ func (n *Network) ReadNodeTable(key, file string, ignored map[int]bool, columns 
 	}
 	rows, index := make([]table.Row, len(n.Map.Nodes)), n.Index()
 	for _, row := range listed {
-		number, whole := WholeNumber(t, row.Cells[0])
 		node, known := index.Find(t, row.Cells[0])
 		cells := row.Cells[1:]
 		empty := slices.Index(cells, "")
 		switch {
-		case !known && whole && ignored[number]:
+		case !known && n.Ignores(t, row.Cells[0]):
 		case !known:
 			return nil, nil, Errorf(key, "%s:%d: %s", t.Name, row.Line, n.Unknown(t, row.Cells[0]))
 		case empty >= 0:
@@ -131,11 +136,11 @@ func (n *Network) Used(file string, t *table.Table) {
 }
 
 // ReadCoordinates places the nodes by a table with the columns x and y. The file may be empty, for none.
-func (n *Network) ReadCoordinates(file string, ignored map[int]bool) error {
+func (n *Network) ReadCoordinates(file string) error {
 	if file == "" {
 		return nil
 	}
-	t, rows, err := n.ReadNodeTable("coordinates", file, ignored, "x", "y")
+	t, rows, err := n.ReadNodeTable("coordinates", file, "x", "y")
 	if err != nil {
 		return err
 	}

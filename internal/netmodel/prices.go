@@ -104,6 +104,8 @@ func (list *priceList) find(candidate, node, kind string) ([]int, error) {
 	switch {
 	case node == "":
 		return nil, fmt.Errorf("the row names nothing; it needs a cell in a column named %s or candidate", n.Noun)
+	case !known && n.Ignores(list.table, node):
+		return nil, nil
 	case !known:
 		return nil, fmt.Errorf("%s", n.Unknown(list.table, node))
 	case kind == "" && len(list.kinds) > 1:

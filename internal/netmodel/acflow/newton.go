@@ -1,6 +1,7 @@
 package acflow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -18,6 +19,8 @@ const (
 	maxNewtonSteps = 20
 	// newtonTolerance bounds the last step, in radians and per unit. The error after it is about its square.
 	newtonTolerance = 1e-8
+	// runaway is how many times the first step a later one may be. Factors far from a solution fill in, and are slow.
+	runaway = 4
 	// chordTolerance is tighter, since that iteration converges only linearly.
 	chordTolerance = 1e-10
 	// chordContraction is the least that a step with an old Jacobian must shrink by, or Newton's method is cheaper.
@@ -94,6 +97,7 @@ func (e *Equations) Factorize(z []float64) (*sparse.Factor, error) {
 // Solve finds the point at which F has the wanted value, by Newton's method from a start.
 func (e *Equations) Solve(ctx context.Context, wanted, start []float64) ([]float64, error) {
 	z := slices.Clone(start)
+	var first float64
 	for range maxNewtonSteps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -106,7 +110,8 @@ func (e *Equations) Solve(ctx context.Context, wanted, start []float64) ([]float
 		if length < newtonTolerance {
 			return z, nil
 		}
-		if math.IsInf(length, 0) {
+		first = cmp.Or(first, length)
+		if math.IsInf(length, 0) || length > runaway*first {
 			break
 		}
 	}
