@@ -129,3 +129,15 @@ func Units(n, from, to int) dense.Matrix {
 	}
 	return units
 }
+
+// Factors lists the factors of a, from left to right, with products within products written out.
+func Factors(a mat.Matrix) (factors []mat.Matrix) {
+	product, isProduct := a.(*Product)
+	if !isProduct {
+		return []mat.Matrix{a}
+	}
+	for _, factor := range product.Factors {
+		factors = append(factors, Factors(factor)...)
+	}
+	return factors
+}

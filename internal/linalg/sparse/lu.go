@@ -22,11 +22,30 @@ const (
 // It returns ErrSingular if the estimated condition number reaches 1e15, and ErrTooLarge
 // if there is too much fill.
 func Factorize(a *Matrix) (*Factor, error) {
+	f, err := FactorizeUnchecked(a)
+	if err != nil {
+		return nil, err
+	}
+	inverse := dense.EstimateNorm(a.Rows, func(op dense.Op, x dense.Matrix) {
+		if op == dense.Trans {
+			f.SolveTransposed(x)
+		} else {
+			f.Solve(x)
+		}
+	})
+	if !(inverse*a.Transposed().norm() < singularCondition) {
+		return nil, ErrSingular
+	}
+	return f, nil
+}
+
+// FactorizeUnchecked is Factorize without the test of the condition, for a caller that measures the accuracy itself.
+func FactorizeUnchecked(a *Matrix) (*Factor, error) {
 	mustMatch(a.Rows == a.Cols)
 	columns := a.Transposed()
 	pattern := a
 	if !slices.Equal(a.Start, columns.Start) || !slices.Equal(a.Index, columns.Index) {
-		pattern = New(a.Rows, a.Cols, append(a.Entries(), columns.Entries()...))
+		pattern = Sum(a, columns)
 	}
 	tree, err := analyse(pattern, nil, maxLUEntries/2)
 	if err != nil {
@@ -46,16 +65,6 @@ func Factorize(a *Matrix) (*Factor, error) {
 	f := &Factor{n: a.Rows, sweeps: func() *sweeps { return s }}
 	if pattern != a || !slices.Equal(a.Value, columns.Value) {
 		f.transposed = e.transposedSweeps(order)
-	}
-	inverse := dense.EstimateNorm(a.Rows, func(op dense.Op, x dense.Matrix) {
-		if op == dense.Trans {
-			f.SolveTransposed(x)
-		} else {
-			f.Solve(x)
-		}
-	})
-	if !(inverse*columns.norm() < singularCondition) {
-		return nil, ErrSingular
 	}
 	return f, nil
 }

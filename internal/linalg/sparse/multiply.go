@@ -102,3 +102,18 @@ func mustMatch(shapesMatch bool) {
 		panic("sparse: shapes do not match")
 	}
 }
+
+// Sum returns a + b.
+func Sum(a, b *Matrix) *Matrix {
+	mustMatch(a.Rows == b.Rows && a.Cols == b.Cols)
+	return New(a.Rows, a.Cols, append(a.Entries(), b.Entries()...))
+}
+
+// RowDot returns the dot product of row i of a and row j of b.
+func RowDot(a *Matrix, i int, b *Matrix, j int) (sum float64) {
+	index, value := a.Row(i)
+	for k, col := range index {
+		sum += value[k] * b.At(j, col)
+	}
+	return sum
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/estimate"
 	"github.com/infostruct/infostruct/internal/solver/game"
 	"github.com/infostruct/infostruct/internal/solver/model"
 	"github.com/infostruct/infostruct/internal/solver/team"
@@ -53,6 +54,8 @@ func choose(ctx context.Context, m *model.Model) (solver, error) {
 	switch {
 	case !sole:
 		return game.New(m)
+	case estimate.Suits(m):
+		return estimate.New(ctx, m)
 	case team.SuitsChains(m):
 		return team.NewChains(ctx, m)
 	}

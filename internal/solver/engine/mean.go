@@ -3,7 +3,6 @@ package engine
 import (
 	"math"
 
-	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/extended"
 	"github.com/infostruct/infostruct/internal/solver/model"
@@ -53,7 +52,7 @@ func solveMean(m *model.Model, s solver) (meanPart, error) {
 		part.rounding = max(part.rounding, extended.Epsilon*(math.Abs(decided.Float())+math.Abs(given.Float())))
 	}
 	if !(part.rounding < math.Inf(1)) {
-		return part, refusal.Newf("the cost overflows double precision; rescale the problem")
+		return part, model.ErrOverflow
 	}
 	return part, nil
 }

@@ -115,7 +115,7 @@ func (s *Solver) teamCosts(varying []float64) ([]float64, error) {
 	costs := make([]float64, len(s.model.Teams))
 	for t, team := range s.model.Teams {
 		if costs[t] = team.Sign * (s.constant[team.Cost] + varying[team.Cost]); math.IsNaN(costs[t]) || math.IsInf(costs[t], 0) {
-			return nil, refusal.Newf("the cost overflows double precision; rescale the problem")
+			return nil, model.ErrOverflow
 		}
 	}
 	return costs, nil

@@ -108,7 +108,7 @@ func (m *Model) statistic(rows []int) (f dense.Matrix, features []int) {
 			information.Set(i, j, information.At(i, j)/scale[i]/scale[j])
 		}
 	}
-	order, l := dense.PivotedCholesky(m.Threads, information, epsilon)
+	order, l := dense.PivotedCholesky(m.Threads, information, Epsilon)
 	for i, feature := range order {
 		l.RowRange(i, i+1).Scale(scale[feature])
 	}

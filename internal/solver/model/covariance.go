@@ -94,7 +94,7 @@ func (m *Model) SharesNoise(candidate int) bool {
 	if !c.Sensor {
 		return true
 	}
-	s := m.Signals[c.Deliveries[0].Signals[0]]
+	s := m.SensorSignal(candidate)
 	return slices.ContainsFunc(m.Noise.Index[m.Noise.Start[s.First]:m.Noise.Start[s.First+s.Rows]], func(row int) bool {
 		return row < s.First || row >= s.First+s.Rows
 	})

@@ -3,6 +3,8 @@
 package model
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -102,4 +104,24 @@ func Sequence(first, count int) []int {
 		s[i] = first + i
 	}
 	return s
+}
+
+// Reaches reports whether the candidate delivers to the agent.
+func (c *Candidate) Reaches(agent int) bool {
+	return slices.ContainsFunc(c.Deliveries, func(d Delivery) bool { return d.Agent == agent })
+}
+
+// SensorSignal returns the signal that a sensor brings.
+func (m *Model) SensorSignal(candidate int) Signal {
+	return m.Signals[m.Candidates[candidate].Deliveries[0].Signals[0]]
+}
+
+// TeamCosts gives every team's cost from that of the sole deciding team.
+func (m *Model) TeamCosts(cost float64) []float64 {
+	deciding, _ := m.SoleTeam()
+	all := make([]float64, len(m.Teams))
+	for t, team := range m.Teams {
+		all[t] = team.Sign * m.Teams[deciding].Sign * cost
+	}
+	return all
 }

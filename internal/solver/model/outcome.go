@@ -19,6 +19,7 @@ type Outcome struct {
 	Regrets []float64
 	// FindGains is set in place of Gains where those are dear and may not be wanted.
 	FindGains func(ctx context.Context) ([]dense.Matrix, error)
+	Rounding  float64 // the error to expect in the costs
 	Warnings  []string
 	Doubtful  bool // rounding may have spoilt the cost, as a warning says
 }

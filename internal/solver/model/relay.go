@@ -40,8 +40,7 @@ func (m *Model) Relays(candidates []int) (relays []int) {
 func (m *Model) Forwarding(candidate int, relays []int) (forwarding []int) {
 	c := &m.Candidates[candidate]
 	for _, r := range relays {
-		toSender := func(d Delivery) bool { return d.Agent == m.Candidates[r].Sender }
-		if c.FirstHand() && slices.ContainsFunc(c.Deliveries, toSender) {
+		if c.FirstHand() && c.Reaches(m.Candidates[r].Sender) {
 			forwarding = append(forwarding, r)
 		}
 	}

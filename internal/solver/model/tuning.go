@@ -14,6 +14,8 @@ type Tuning struct {
 	NarrowColumns  int // up to here it does so whatever the candidates' sizes
 	DecoupledRows  int // up to here it can use the decoupled bound
 	CachedCells    int // the most covariances that the screen keeps between steps
+	EstimateAgents int // up to here uncoupled agents take the estimation path
+	UpdateRows     int // up to here it takes readings in by an update of low rank, and beyond by a sparse factor
 	UpdateUnknowns int // up to here a game is updated even if that is more than half its size
 }
 
@@ -22,5 +24,6 @@ func DefaultTuning() Tuning {
 	return Tuning{
 		TableRows: 2000, DenseUnknowns: 400, BorderUnknowns: MaxDense, SparseShare: 20, NarrowBlock: 32, EagerColumns: 600,
 		WideColumns: 8192, WholeColumns: 1200, NarrowColumns: 150, DecoupledRows: 2000, CachedCells: 40_000_000,
+		EstimateAgents: 256, UpdateRows: 400,
 	}
 }

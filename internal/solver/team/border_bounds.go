@@ -23,7 +23,7 @@ func (b *border) factorAndBound() error {
 		floor = b.certifyFloor(l)
 	}
 	if !b.factorInto(l, 0) {
-		return errIllConditioned
+		return model.ErrIllConditioned
 	}
 	b.solveBase = func(x dense.Matrix) { l.Solve(b.threads, x) }
 	if floor == 0 {
@@ -91,7 +91,7 @@ func (b *border) factorSparse() error {
 	}
 	factor, err := sparse.Cholesky(b.sparseMatrix(), around)
 	if err != nil {
-		return factorError(err)
+		return model.FactorError(err)
 	}
 	b.solveBase, b.exact = factor.Solve, true
 	selected := factor.SelectedInverse()

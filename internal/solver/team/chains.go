@@ -87,7 +87,7 @@ func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
 	}
 	s.cov = m.Joint().Cov(s.pool, s.pool)
 	if trace := dense.Dot(model.Diagonal(s.cov), slices.Repeat([]float64{1}, len(s.pool))); !(trace < math.Inf(1)) {
-		return nil, errOverflow
+		return nil, model.ErrOverflow
 	}
 	s.link()
 	if err := s.scaleCosts(); err != nil {
@@ -146,7 +146,7 @@ func (s *Chains) scaleCosts() error {
 	for k := range s.chains {
 		c := &s.chains[k]
 		if c.scaling = s.p.View(c.first, c.first, c.count, c.count).Clone(); !dense.Cholesky(s.threads, c.scaling) {
-			return errIllConditioned
+			return model.ErrIllConditioned
 		}
 		dense.SolveLeft(s.threads, dense.NoTrans, c.scaling, c.rows(s.cross))
 		dense.SolveLeft(s.threads, dense.NoTrans, c.scaling, c.rows(s.p))
@@ -175,7 +175,7 @@ func (s *Chains) Cost(ctx context.Context, set []int) (float64, error) {
 // Costs gives every team's cost once the set is bought.
 func (s *Chains) Costs(ctx context.Context, set []int) ([]float64, error) {
 	cost, err := s.Cost(ctx, set)
-	return s.allCosts(s.model, cost), err
+	return s.model.TeamCosts(cost), err
 }
 
 // Resolution implements search.Function.
@@ -200,7 +200,7 @@ func (s *Chains) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 	if err := st.converge(ctx, strategyTolerance, math.Inf(1)); err != nil {
 		return nil, err
 	}
-	o := &model.Outcome{Costs: s.allCosts(s.model, st.cost), Readings: readings, Gains: make([]dense.Matrix, len(s.agents))}
+	o := &model.Outcome{Costs: s.model.TeamCosts(st.cost), Readings: readings, Gains: make([]dense.Matrix, len(s.agents))}
 	pooled, kept := st.pooled(), make([][]int, len(s.agents))
 	parallel.For(s.threads, len(s.chains), func(k int) {
 		c, w := &s.chains[k], st.white[k]

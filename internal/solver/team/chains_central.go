@@ -38,7 +38,7 @@ func (s *Chains) newCentral(readings [][]model.Reading) (central, error) {
 	}
 	l := s.p.Pick(order, order)
 	if !dense.Cholesky(s.threads, l) {
-		return all, errIllConditioned
+		return all, model.ErrIllConditioned
 	}
 	all.unmix = dense.Identity(len(order)).PickRows(order)
 	dense.SolveLeft(s.threads, dense.NoTrans, l, all.unmix)

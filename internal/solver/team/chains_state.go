@@ -6,12 +6,9 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
-	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
-
-var errOverflow = refusal.Newf("the cost or a reading's variance overflows double precision; rescale the problem")
 
 // chainTolerance may be looser than costTolerance, because the square of this residual bounds a cost's error outright.
 const chainTolerance = 5e-8
@@ -169,9 +166,9 @@ func (st *chainState) converge(ctx context.Context, tolerance, cutoff float64) e
 	case err != nil:
 		return err
 	case !settled:
-		return errIllConditioned
+		return model.ErrIllConditioned
 	case math.IsNaN(st.cost) || math.IsInf(st.cost, 0):
-		return errOverflow
+		return model.ErrOverflow
 	}
 	return nil
 }

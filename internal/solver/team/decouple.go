@@ -60,7 +60,7 @@ func (s *Solver) newDecoupling() (decoupling, error) {
 		for _, i := range coupled {
 			most, ok := schurComplement(rest, first[i], blocks[i].Rows)
 			if !ok {
-				return nil, errIllConditioned
+				return nil, model.ErrIllConditioned
 			}
 			dense.Axpy(1, blocks[i].Data, most.Data)
 			most.Scale(share)
@@ -68,7 +68,7 @@ func (s *Solver) newDecoupling() (decoupling, error) {
 		}
 	}
 	if !dense.Cholesky(1, rest) || slices.ContainsFunc(coupled, func(i int) bool { return !dense.Cholesky(1, blocks[i]) }) {
-		return nil, errIllConditioned
+		return nil, model.ErrIllConditioned
 	}
 	for _, i := range coupled {
 		for r := range blocks[i].Rows {

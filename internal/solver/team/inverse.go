@@ -1,12 +1,10 @@
 package team
 
 import (
-	"errors"
 	"math"
 	"sync"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
-	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -44,7 +42,7 @@ func (c *costs) invert(m *model.Model) (*inverseP, error) {
 			c.eachNeighbour(i, func(_, j int, p dense.Matrix) { l.View(a.First, c.agents[j].First, p.Rows, p.Cols).CopyFrom(p) })
 		}
 		if !dense.Cholesky(m.Threads, l) {
-			return nil, errIllConditioned
+			return nil, model.ErrIllConditioned
 		}
 		inv.solve = func(b dense.Matrix) {
 			dense.SolveLeft(1, dense.NoTrans, l, b)
@@ -53,7 +51,7 @@ func (c *costs) invert(m *model.Model) (*inverseP, error) {
 	default:
 		factor, err := sparse.Cholesky(c.sparseP(n), nil)
 		if err != nil {
-			return nil, factorError(err)
+			return nil, model.FactorError(err)
 		}
 		inv.solve = factor.Solve
 	}
@@ -72,15 +70,6 @@ func (c *costs) sparseP(n int) *sparse.Matrix {
 		})
 	}
 	return sparse.New(n, n, entries)
-}
-
-var errIllConditioned = refusal.Newf("the problem is too ill-conditioned to solve in double precision: P or the readings' covariance is nearly singular")
-
-func factorError(err error) error {
-	if errors.Is(err, sparse.ErrTooLarge) {
-		return refusal.TooLargef("a problem of this size would not fit in memory: %v", err)
-	}
-	return errIllConditioned
 }
 
 // solveUnscaled overwrites b with P⁻¹ b for the team's own P.

@@ -1,6 +1,7 @@
 package team
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -69,7 +70,7 @@ func (s *Solver) newScreen() (*screen, error) {
 	if cells > maxNumbers {
 		return nil, refusal.TooLargef("the candidates' own covariances have %d elements, a size that would not fit in memory", cells/3)
 	}
-	covs, rounding := s.model.Within(lists)
+	covs, rounding := s.model.Within(context.TODO(), lists)
 	parallel.For(s.model.Threads, len(s.agents), func(i int) {
 		if len(byAgent[i]) == 0 {
 			return

@@ -149,15 +149,7 @@ func (s *Solver) at(ctx context.Context, set []int) (*state, error) {
 // Costs gives every team's cost once the set is bought.
 func (s *Solver) Costs(ctx context.Context, set []int) ([]float64, error) {
 	cost, err := s.Cost(ctx, set)
-	return s.allCosts(s.model, cost), err
-}
-
-func (c *costs) allCosts(m *model.Model, cost float64) []float64 {
-	all := make([]float64, len(m.Teams))
-	for t, team := range m.Teams {
-		all[t] = team.Sign * c.sign * cost
-	}
-	return all
+	return s.model.TeamCosts(cost), err
 }
 
 // Resolution implements search.Function.
@@ -200,7 +192,7 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 		s.scalings[i].Left(dense.Trans, gain)
 		return gain
 	})
-	o.Costs = s.allCosts(s.model, st.cost)
+	o.Costs = s.model.TeamCosts(st.cost)
 	o.WarnOfCancellation(st.cost, math.Abs(s.constant))
 	// Rounding M's elements moves the cost by about ε‖k‖², which is large where P is nearly singular.
 	if doubt := 2e-16 * dense.Dot(st.gains, st.gains); doubt > 1e-7*math.Abs(st.cost-s.constant) {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/solver/model"
@@ -125,7 +124,7 @@ func (st *state) converge(ctx context.Context, tolerance, cutoff, floor float64)
 	case canFactor:
 		return st.solveDirectly()
 	}
-	return errIllConditioned
+	return model.ErrIllConditioned
 }
 
 func (st *state) solveDirectly() error {
@@ -136,14 +135,14 @@ func (st *state) solveDirectly() error {
 	if st.isSparse() {
 		factor, err := sparse.Cholesky(st.sparseMatrix(), nil)
 		if err != nil {
-			return factorError(err)
+			return model.FactorError(err)
 		}
 		factor.Solve(gains)
 	} else {
 		l := dense.NewPanels(st.unknowns())
 		defer l.Release()
 		if !st.factorInto(l, 0) {
-			return errIllConditioned
+			return model.ErrIllConditioned
 		}
 		l.Solve(1, gains)
 	}
@@ -153,7 +152,7 @@ func (st *state) solveDirectly() error {
 
 func (st *state) checkFinite() error {
 	if math.IsNaN(st.cost) || math.IsInf(st.cost, 0) {
-		return refusal.Newf("the cost overflows double precision; rescale the problem")
+		return model.ErrOverflow
 	}
 	return nil
 }

@@ -1,0 +1,22 @@
+package model
+
+import (
+	"errors"
+
+	"github.com/infostruct/infostruct/internal/base/refusal"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
+)
+
+// The refusals that several solvers share.
+var (
+	ErrIllConditioned = refusal.Newf("the problem is too ill-conditioned to solve in double precision: the cost's weights or the readings' covariance are nearly singular")
+	ErrOverflow       = refusal.Newf("the cost or a reading's variance overflows double precision; rescale the problem")
+)
+
+// FactorError turns the failure of a sparse factorisation into a refusal.
+func FactorError(err error) error {
+	if errors.Is(err, sparse.ErrTooLarge) {
+		return refusal.TooLargef("a problem of this size would not fit in memory: %v", err)
+	}
+	return ErrIllConditioned
+}
