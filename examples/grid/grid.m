@@ -1,7 +1,7 @@
 function mpc = grid
 %GRID  A made-up 18-bus grid in four areas, in MATPOWER's case format.
 %
-%   infostruct design grid.m -k 3
+%   infostruct design grid.m --model ac --scada all --feeds -k 3
 %
 %   Area 1, the coast (buses 11-15), has most of the generation.
 %   Area 2, the city (21-25), has most of the load and one small plant.
@@ -12,7 +12,7 @@ function mpc = grid
 %        |  \    |          Each tie has a flow meter that both its areas read.
 %        4 ----- 3
 %
-%   The model uses only the columns marked with a star.
+%   The DC model uses only the columns marked with a star.
 
 mpc.version = '2';
 mpc.baseMVA = 100;
