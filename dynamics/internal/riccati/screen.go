@@ -1,0 +1,231 @@
+package riccati
+
+import (
+	"math"
+	"slices"
+
+	"github.com/infostruct/infostruct/dynamics/internal/algebra"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
+)
+
+// Screen prices changes of the rows, from one solution. It is safe for concurrent use.
+//
+// Started at that solution under other rows, the Riccati recursion moves at each step by a matrix whose rank is
+// the number of rows that differ, and the factors of these moves obey a recursion of their own (Chandrasekhar's;
+// Morf, Sidhu and Kailath, 1974). A step then takes O(n²) in place of O(n³), and one product serves many trials.
+// Each move is also the residual of the equation at that step.
+type Screen struct {
+	from *Solution
+	step dense.Matrix // [A' weight']
+	// y' tail y estimates all that the cost has yet to move, once X moves by y y' in a step.
+	tail dense.Matrix
+}
+
+// Screen prepares trials for a cost that is tr(weight F weight') and a constant.
+// It returns nil if the closed loop is not stable.
+func (s *Solution) Screen(p algebra.Products, weight dense.Matrix) *Screen {
+	const ridge = 1e-10 // makes a singular X invertible
+	if !s.Damped {
+		return nil
+	}
+	// Other rows can pass a move on to any state, so it is measured by X⁻¹, as a share of all that is unknown.
+	// No share costs more than the norm of the weighted X.
+	factor := s.X.Clone()
+	for i, variance := range model.Diagonal(s.X) {
+		factor.Add(i, i, ridge*math.Abs(variance))
+		if variance == 0 {
+			factor.Set(i, i, largest(s.X))
+		}
+	}
+	if !dense.Cholesky(p.Threads, factor) {
+		return nil
+	}
+	white := dense.Identity(s.X.Rows)
+	dense.SolveLeft(p.Threads, dense.NoTrans, factor, white)
+	tail := p.TMul(white, white)
+	tail.Scale(algebra.Norm(p.MulT(p.Mul(weight, s.X), weight)))
+	back := s.equation.closedLoop(p, s.Update).Transposed()
+	for round := 0; round < maxDoublings && algebra.Norm(back) > 0.1; round++ { // two digits are enough
+		tail, back = p.Sandwich(tail, back, tail), p.Mul(back, back)
+	}
+	n := s.X.Rows
+	step := dense.New(n, n+weight.Rows)
+	step.ColRange(0, n).CopyTransposed(s.equation.a)
+	step.ColRange(n, step.Cols).CopyTransposed(weight)
+	return &Screen{s, step, tail}
+}
+
+// Trial asks for the cost under other rows.
+type Trial struct {
+	Rows []int
+	// Cutoff is a cost above which any number above it will do.
+	Cutoff float64
+}
+
+const (
+	// The tail is that of the old closed loop. These margins allow for the new one's being slower, which
+	// it can be by far once rows are dropped.
+	addingMargin   = 10
+	droppingMargin = 1e4
+
+	converged     = 1e-12 // the share of the cost that may be left in the tail
+	cancellation  = 1e3   // the most by which the moves may exceed the cost that they leave
+	checkEvery    = 12    // steps between estimates of the tail, each of which is as dear as a step
+	stepsPerState = 40    // from about this many steps, doubling is cheaper
+)
+
+// track is one trial's recursion. It holds the first columns of the L D L' factor of the joint covariance of
+// the rows and the state, and the vectors by whose squares F last moved.
+type track struct {
+	Trial
+	place        int
+	c            dense.Matrix
+	columns      dense.Matrix // of L, one in each row
+	pivots       []float64    // D
+	signs        []float64    // of each vector's square
+	cost, travel float64      // so far, and the sum of the moves' sizes
+	margin       float64
+	vectors      dense.Matrix // a view into the batch
+}
+
+// Costs runs the trials together, given the cost at the solution. It gives NaN where doubling must decide.
+func (s *Screen) Costs(p algebra.Products, cost float64, trials []Trial) []float64 {
+	costs := slices.Repeat([]float64{math.NaN()}, len(trials))
+	var tracks []*track
+	for place, trial := range trials {
+		if t := s.begin(p, trial); t != nil {
+			t.place, t.cost, tracks = place, cost, append(tracks, t)
+		}
+	}
+	a := s.from.equation.a
+	batch := gather(tracks, a.Rows)
+	products := dense.New(batch.Rows, s.step.Cols)
+	joint := make([]float64, s.from.equation.c.Rows+a.Rows)
+	for step := 1; len(tracks) > 0 && step <= stepsPerState*a.Rows && p.Err() == nil; step++ {
+		both := products.RowRange(0, batch.Rows)
+		both.Zero()
+		p.AddMul(both, batch, s.step)
+		batch.CopyFrom(both.ColRange(0, a.Rows))
+		share(tracks, both.ColRange(a.Rows, both.Cols), (*track).charge)
+		if step%checkEvery == 0 {
+			share(tracks, p.Mul(batch, s.tail), func(t *track, tail dense.Matrix) { costs[t.place] = t.verdict(tail) })
+			tracks = slices.DeleteFunc(tracks, func(t *track) bool { return t.signs == nil })
+			batch = gather(tracks, a.Rows)
+		}
+		for _, t := range tracks {
+			t.absorb(joint)
+		}
+	}
+	return costs
+}
+
+// begin sets up a track, whose first move of F is what the dropped rows explained less what the added ones do.
+func (s *Screen) begin(p algebra.Products, trial Trial) *track {
+	e, old := s.from.equation, s.from.Rows
+	kept := slices.DeleteFunc(slices.Clone(old), func(j int) bool { return !slices.Contains(trial.Rows, j) })
+	after := func(all []int) []int {
+		return append(slices.Clip(kept), slices.DeleteFunc(slices.Clone(all), func(j int) bool { return slices.Contains(kept, j) })...)
+	}
+	rows, dropped := after(trial.Rows), len(old)-len(kept)
+	factor, explained, ok := e.whiten(p, s.from.X, rows)
+	if !ok {
+		return nil
+	}
+	count, added, n := len(rows), len(rows)-len(kept), e.a.Rows
+	t := &track{
+		Trial: trial, c: e.c.PickRows(rows), columns: dense.New(count, count+n), vectors: dense.New(dropped+added, n),
+		signs:  append(slices.Repeat([]float64{1}, dropped), slices.Repeat([]float64{-1}, added)...),
+		margin: addingMargin,
+	}
+	if dropped > 0 {
+		_, lost, ok := e.whiten(p, s.from.X, after(old))
+		if !ok {
+			return nil
+		}
+		t.margin = droppingMargin
+		t.vectors.RowRange(0, dropped).CopyFrom(lost.RowRange(len(kept), len(old)))
+	}
+	t.vectors.RowRange(dropped, dropped+added).CopyFrom(explained.RowRange(len(kept), count))
+	t.columns.ColRange(0, count).CopyTransposed(factor)
+	t.columns.ColRange(count, count+n).CopyFrom(explained)
+	for j, root := range model.Diagonal(factor) {
+		t.columns.RowRange(j, j+1).Scale(1 / root)
+		t.pivots = append(t.pivots, root*root)
+	}
+	return t
+}
+
+// gather moves the tracks' vectors into one matrix.
+func gather(tracks []*track, n int) dense.Matrix {
+	count := 0
+	for _, t := range tracks {
+		count += t.vectors.Rows
+	}
+	batch := dense.New(count, n)
+	share(tracks, batch, func(t *track, own dense.Matrix) {
+		own.CopyFrom(t.vectors)
+		t.vectors = own
+	})
+	return batch
+}
+
+// share hands each track its rows of a matrix that has a row for each vector.
+func share(tracks []*track, all dense.Matrix, take func(t *track, own dense.Matrix)) {
+	first := 0
+	for _, t := range tracks {
+		take(t, all.RowRange(first, first+t.vectors.Rows))
+		first += t.vectors.Rows
+	}
+}
+
+// charge adds a move of F to the cost.
+func (t *track) charge(weighted dense.Matrix) {
+	for k, sign := range t.signs {
+		move := dense.Dot(weighted.Row(k), weighted.Row(k))
+		t.cost, t.travel = t.cost+sign*move, t.travel+move
+	}
+}
+
+// verdict returns the trial's answer, or NaN. It clears the signs of a track that need not or cannot go on.
+func (t *track) verdict(tail dense.Matrix) float64 {
+	left := t.margin * algebra.Inner(tail, t.vectors)
+	switch least := t.cost - left - converged*t.travel; {
+	case least > t.Cutoff:
+		t.signs = nil
+		return least
+	case !(t.travel <= cancellation*t.cost) || math.IsNaN(left):
+		t.signs = nil
+	case left <= converged*t.cost:
+		t.signs = nil
+		return t.cost
+	}
+	return math.NaN()
+}
+
+// absorb takes the vectors as a move of X, updates the factor, and leaves the move of F in their place.
+// It is method C1 of Gill, Golub, Murray and Saunders (1974), stopped after the rows' columns.
+func (t *track) absorb(joint []float64) {
+	const leastPivot = 1e-4 // of the old one; a smaller pivot has lost too many digits
+	count := len(t.pivots)
+	joint = joint[:t.columns.Cols]
+	for k, sign := range t.signs {
+		vector, alpha := t.vectors.Row(k), sign
+		for j := range count {
+			joint[j] = dense.Dot(t.c.Row(j), vector)
+		}
+		copy(joint[count:], vector)
+		for j, old := range t.pivots {
+			head, rest, column := joint[j], joint[j+1:], t.columns.Row(j)[j+1:]
+			t.pivots[j] = old + alpha*head*head
+			if t.pivots[j] < leastPivot*old {
+				t.cost = math.NaN()
+			}
+			dense.Axpy(-head, column, rest)
+			dense.Axpy(alpha*head/t.pivots[j], rest, column)
+			alpha *= old / t.pivots[j]
+		}
+		clear(vector)
+		dense.Axpy(math.Sqrt(alpha*sign), joint[count:], vector)
+	}
+}
