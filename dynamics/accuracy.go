@@ -3,6 +3,7 @@ package dynamics
 import (
 	"math"
 
+	"github.com/infostruct/infostruct/dynamics/internal/algebra"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
@@ -41,15 +42,15 @@ func (r *reduction) check(cost float64) error {
 
 func inaccuratef(format string, args ...any) error {
 	return faultf("horizon", "the problem is too ill-conditioned to solve to six digits in double precision: "+format+
-		". That happens over a long horizon if the plant is unstable and the pattern gives it no stable, stabilising controller,"+
+		". That happens over a long horizon if the plant is unstable and the pattern gives it no stable controller that stabilises it,"+
 		" or if noises or weights differ by many orders of magnitude. Shorten the horizon, or bring the scales closer", args...)
 }
 
 // conditioning is the inverse of the least share of a row's square that is new beside the other rows.
 // It is +Inf if the solver would lose a row. Exact repeats may be allowed, since they lose nothing.
-func conditioning(threads int, rows dense.Matrix, repeats bool) float64 {
-	gram, lengths := unitDiagonal(dense.Mul(threads, dense.NoTrans, dense.Trans, rows, rows))
-	order, l := dense.PivotedCholesky(threads, gram, model.RankTolerance)
+func conditioning(p algebra.Products, rows dense.Matrix, repeats bool) float64 {
+	gram, lengths := algebra.UnitDiagonal(p.MulT(rows, rows))
+	order, l := dense.PivotedCholesky(p.Threads, gram, model.RankTolerance)
 	rank := l.Cols
 	if rank < rows.Rows {
 		unit := rows.PickRows(order)
@@ -58,7 +59,7 @@ func conditioning(threads int, rows dense.Matrix, repeats bool) float64 {
 				unit.RowRange(k, k+1).Scale(1 / lengths[i])
 			}
 		}
-		if !repeats || !spans(threads, unit.RowRange(0, rank), l.RowRange(0, rank), unit.RowRange(rank, unit.Rows)) {
+		if !repeats || !spans(p, unit.RowRange(0, rank), l.RowRange(0, rank), unit.RowRange(rank, unit.Rows)) {
 			return math.Inf(1)
 		}
 	}
@@ -70,12 +71,12 @@ func conditioning(threads int, rows dense.Matrix, repeats bool) float64 {
 
 // spans reports whether the rows of rest, which it overwrites, are combinations of those of basis, whose Gram matrix is l l'.
 // Working on the rows resolves twice the digits that a Gram matrix does.
-func spans(threads int, basis, l, rest dense.Matrix) bool {
+func spans(p algebra.Products, basis, l, rest dense.Matrix) bool {
 	for range 3 {
-		weights := dense.Mul(threads, dense.NoTrans, dense.Trans, rest, basis)
-		dense.SolveRight(threads, dense.Trans, l, weights)
-		dense.SolveRight(threads, dense.NoTrans, l, weights)
-		dense.Gemm(threads, dense.NoTrans, dense.NoTrans, -1, weights, basis, 1, rest)
+		weights := p.MulT(rest, basis)
+		dense.SolveRight(p.Threads, dense.Trans, l, weights)
+		dense.SolveRight(p.Threads, dense.NoTrans, l, weights)
+		p.SubMul(rest, weights, basis)
 	}
-	return inner(rest, rest) <= 1e-26*float64(rest.Rows)
+	return algebra.Inner(rest, rest) <= 1e-26*float64(rest.Rows)
 }

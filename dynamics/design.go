@@ -2,16 +2,14 @@ package dynamics
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
-// Design is infostruct.Design over the invariant patterns. The result's Solution is as Solve gives it.
-// Its Baseline is nil if the pattern is not invariant with nothing bought.
+// Design is infostruct.Design over the patterns that the System allows. The result's Solution is as Solve gives it.
+// Its Baseline is nil if, with nothing bought, the pattern is not allowed or the cost is unbounded.
 func (m *Model) Design(ctx context.Context, settings infostruct.Settings) (*infostruct.Result, error) {
 	results, err := m.Sweep(ctx, settings, []infostruct.Limit{settings.Limit})
 	if err != nil {
@@ -20,68 +18,63 @@ func (m *Model) Design(ctx context.Context, settings infostruct.Settings) (*info
 	return results[0], nil
 }
 
-// Sweep is infostruct.Sweep over the invariant patterns.
-func (m *Model) Sweep(ctx context.Context, settings infostruct.Settings, limits []infostruct.Limit) ([]*infostruct.Result, error) {
-	if err := m.static.check(m.static.constant); err != nil {
+// Sweep is infostruct.Sweep in the manner of Design.
+func (m *Model) Sweep(
+	ctx context.Context, settings infostruct.Settings, limits []infostruct.Limit,
+) ([]*infostruct.Result, error) {
+	results, err := m.regime.sweep(ctx, m.problem(), settings, limits)
+	if err != nil {
 		return nil, err
 	}
-	results, err := infostruct.Sweep(ctx, m.Problem, settings, limits)
-	if err != nil {
-		return nil, m.addRemedy(ctx, err, settings.Require)
-	}
-	for _, result := range results {
-		if err := m.finish(result); err != nil {
+	for _, r := range results {
+		set, err := m.st.set(r.Selected)
+		if err != nil {
 			return nil, err
 		}
+		for k, e := range set {
+			r.Steps[k].Agents, r.Steps[k].Kind = model.Select(m.st.names, m.st.offers[e].to), m.st.kind(m.st.offers[e])
+		}
+		if r.Measure != nil {
+			r.Measure.Bound = nil
+			if r.Bound != nil {
+				r.Measure.Bound = new(m.Problem.Measure.Value(*r.Bound))
+			}
+		}
+		m.st.addSampledPlant(r.Solution)
 	}
 	return results, nil
 }
 
-// addRemedy adds what the required pattern lacks to a refusal of the limits on account of invariance.
-func (m *Model) addRemedy(ctx context.Context, err error, required []string) error {
-	set, unknown := m.set(required)
-	if ctx.Err() != nil || unknown != nil || !strings.Contains(err.Error(), rulePrefix) {
-		return err
-	}
-	if cause := m.checkInvariant(set); cause != nil {
-		return fmt.Errorf("%w.\nAs it stands, %w", err, cause)
-	}
-	return err
-}
-
-// finish checks a static result, and puts it in the System's terms.
-func (m *Model) finish(r *infostruct.Result) error {
-	lowest := r.Cost
-	for _, floor := range []*float64{r.Bound, r.Everything} {
-		if floor != nil {
-			lowest = min(lowest, max(*floor, m.floor))
-		}
-	}
-	if err := m.static.check(lowest); err != nil {
-		return err
-	}
-	set, err := m.set(r.Selected)
-	if err != nil {
-		return err
-	}
-	for k, e := range set {
-		r.Steps[k].Agents = model.Select(m.st.names, m.st.offers[e].to)
-		if m.st.isSensor(m.st.offers[e]) {
-			r.Steps[k].Kind = "sensor"
-		}
-	}
-	r.Perfect = nil // the static team's, which would know the noises to come
-	if floor := min(m.floor, r.Cost); !r.Optimal && (r.Bound == nil || *r.Bound < floor) {
-		if r.Bound = &floor; r.Baseline != nil && *r.Baseline > floor {
-			r.Gap = new((r.Cost - floor) / (*r.Baseline - floor))
-		}
-	}
-	return m.realise(m.static, set, r.Solution)
-}
-
-// isSensor reports whether an offer brings an output that nobody sees to begin with.
-func (st *structure) isSensor(o offer) bool {
-	return slices.ContainsFunc(o.outputs, func(j int) bool {
+// kind calls an offer a sensor if it brings an output that nobody sees to begin with.
+func (st *structure) kind(o offer) string {
+	unseen := func(j int) bool {
 		return !slices.ContainsFunc(st.base, func(delays []int) bool { return delays[j] < never })
-	})
+	}
+	switch {
+	case o.inputs != nil:
+		return "actuator"
+	case slices.ContainsFunc(o.outputs, unseen):
+		return "sensor"
+	}
+	return "link"
+}
+
+// setBound gives a result a cost that no allowed set is below.
+func setBound(r *infostruct.Result, bound float64, name string) {
+	bound = min(bound, r.Cost)
+	r.Bound, r.BoundName, r.Gap = &bound, name, nil
+	if r.Baseline != nil && *r.Baseline > bound {
+		r.Gap = new((r.Cost - bound) / (*r.Baseline - bound))
+	}
+}
+
+const centralisedBound = "every output seen at once"
+
+// withdrawClaims removes from a result all that rests on the search's having seen true costs.
+// The least price within the limits alone does not.
+func withdrawClaims(r *infostruct.Result) {
+	r.Ranked, r.Bound, r.BoundName, r.LooseBound, r.Gap = false, nil, "", false, nil
+	if !r.Cheapest || r.Target != nil {
+		r.Optimal, r.PriceBound = false, nil
+	}
 }

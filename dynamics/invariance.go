@@ -1,7 +1,6 @@
 package dynamics
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -29,8 +28,8 @@ func (st *structure) lags() pattern {
 	effect, terms := st.b.Clone(), absolute(st.b)
 	a, c := absolute(st.a), absolute(st.c)
 	// By Cayley and Hamilton, what does not show within as many steps as there are states never does.
-	for k := 1; k <= min(st.states, st.horizon-1); k++ {
-		shown, size := st.mul(st.c, effect), st.mul(c, terms)
+	for k := 1; k <= min(st.states, st.horizon-1) && st.Err() == nil; k++ {
+		shown, size := st.Mul(st.c, effect), st.Mul(c, terms)
 		for i, inputs := range st.sets {
 			for j := range st.outputs {
 				if slices.ContainsFunc(inputs, func(u int) bool { return math.Abs(shown.At(j, u)) > cancelled*size.At(j, u) }) {
@@ -38,7 +37,7 @@ func (st *structure) lags() pattern {
 				}
 			}
 		}
-		effect, terms = st.mul(st.a, effect), st.mul(a, terms)
+		effect, terms = st.Mul(st.a, effect), st.Mul(a, terms)
 	}
 	return lag
 }
@@ -114,7 +113,7 @@ const (
 )
 
 // rules returns rules that a set of candidates meets exactly if its pattern is invariant.
-func (st *structure) rules(ctx context.Context) ([]rule, error) {
+func (st *structure) findRules() ([]rule, error) {
 	var rules []rule
 	ways, acting, seen := st.ways(), st.acting(), map[string]bool{}
 	add := func(r rule) {
@@ -131,7 +130,7 @@ func (st *structure) rules(ctx context.Context) ([]rule, error) {
 				return nil, faultf("candidates", "invariance ties these candidates together by more than %d rules; offer fewer", maxRules)
 			}
 		}
-		if err := ctx.Err(); err != nil {
+		if err := st.Err(); err != nil {
 			return nil, err
 		}
 	}

@@ -7,18 +7,19 @@ import (
 )
 
 // checkInvariant refuses a set whose pattern is not invariant, and says how to mend it.
-func (m *Model) checkInvariant(set []int) error {
-	has := m.st.with(set)
-	cause := m.st.leak(has)
+func (m *invariant) checkInvariant(set []int) error {
+	has := m.with(set)
+	cause := m.leak(has)
 	if cause == "" {
 		return nil
 	}
 	lines := append([]string{
 		"the pattern is not quadratically invariant, so its optimal cost cannot be computed: " + cause + ".",
+		"With patterns: any, you get a good linear controller for it, and a bound on the best.",
 		"The fewest additions that make it invariant:",
-	}, m.st.additions(has, m.st.closure(set))...)
+	}, m.additions(has, m.closure(set))...)
 	if more := m.fewestCandidates(set); more != nil {
-		lines = append(lines, "The fewest candidates that do so: "+strings.Join(m.st.offerNames(more), ","))
+		lines = append(lines, "The fewest candidates that do so: "+strings.Join(m.offerNames(more), ","))
 	}
 	return faultf("controllers", "%s", strings.Join(lines, "\n"))
 }
@@ -64,7 +65,7 @@ func (st *structure) additions(has, needs pattern) (lines []string) {
 
 // fewestCandidates returns a smallest addition to the set that breaks no rule of invariance,
 // or nil if there is none or it is not found quickly.
-func (m *Model) fewestCandidates(set []int) []int {
+func (m *invariant) fewestCandidates(set []int) []int {
 	work := 20_000_000
 	var extend func(set []int, room int) []int
 	extend = func(set []int, room int) []int {
@@ -86,7 +87,7 @@ func (m *Model) fewestCandidates(set []int) []int {
 		}
 		return nil
 	}
-	for room := 1; room <= len(m.st.offers) && work > 0; room++ {
+	for room := 1; room <= len(m.offers) && work > 0; room++ {
 		if found := extend(set, room); found != nil {
 			return slices.Sorted(slices.Values(found[len(set):]))
 		}

@@ -1,12 +1,12 @@
 package dynamics
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/infostruct/infostruct/internal/base/suggest"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // never is the delay of what does not arrive. A sum of a few does not overflow.
@@ -26,183 +26,90 @@ func blankPattern(rows, cols int) pattern {
 	return p
 }
 
-// offer is a Candidate with its names resolved and its outputs counted from zero.
+// offer is a Candidate with its names resolved and its outputs and inputs counted from zero.
 type offer struct {
 	name        string
 	to, outputs []int
 	delay       int
+	inputs      []int // for the one controller in to
 }
 
 // structure is who sets which inputs, and who sees or could see which outputs.
 type structure struct {
 	*plant
-	names  []string
-	sets   [][]int // each controller's inputs, counted from zero
-	base   pattern
-	offers []offer
-	lag    pattern // the steps that each controller's inputs take to show in each output
+	names    []string
+	sets     [][]int // each controller's inputs, counted from zero
+	base     pattern
+	offers   []offer
+	owners   []int // the controller that has or is offered each input, or -1
+	deciders []int
+	lag      pattern // the steps that each controller's inputs take to show in each output
 }
 
-func newStructure(s *System, p *plant) (*structure, error) {
-	if len(s.Controllers) > maxControllers {
-		return nil, faultf("controllers", "there are %d controllers; the limit is %d", len(s.Controllers), maxControllers)
-	}
-	st := &structure{plant: p, base: blankPattern(len(s.Controllers), p.outputs)}
-	for _, read := range []func(*System) error{st.readControllers, st.readCommunication, st.readCandidates} {
-		if err := read(s); err != nil {
-			return nil, err
-		}
-	}
-	st.lag = st.lags()
-	return st, nil
+// under returns the structure with the context of another call.
+func (st *structure) under(ctx context.Context) *structure {
+	bound := *st
+	bound.plant = st.plant.under(ctx)
+	return &bound
 }
 
-func (st *structure) readControllers(s *System) error {
-	owners := make([]string, st.inputs)
-	for i, c := range s.Controllers {
-		key, subject := fmt.Sprintf("controllers[%d]", i), fmt.Sprintf("controller %q", c.Name)
-		if strings.TrimSpace(c.Name) == "" || slices.Contains(st.names, c.Name) {
-			return faultf(key+".name", "%s needs a name that no other controller has", subject)
-		}
-		inputs, err := indices(key+".inputs", subject, "input", c.Inputs, st.inputs)
-		if err != nil {
-			return err
-		}
-		for _, input := range inputs {
-			if owners[input] != "" {
-				return faultf(key+".inputs", "%s sets input %d, which %q sets already", subject, input+1, owners[input])
+// equipped returns the structure once a set's actuators are bought. An input that nobody has then does nothing.
+func (st *structure) equipped(set []int) *structure {
+	with := *st
+	with.sets = st.inputsWith(set)
+	with.plant = st.using(slices.Concat(with.sets...))
+	with.lag = with.lags()
+	return &with
+}
+
+// inputsWith lists each controller's own inputs, and then those that a set brings it, in the candidates' order.
+func (st *structure) inputsWith(set []int) [][]int {
+	sets := slices.Clone(st.sets)
+	for _, e := range model.Distinct(slices.Clone(set)) {
+		i := st.offers[e].to[0]
+		for _, input := range st.offers[e].inputs {
+			if !slices.Contains(sets[i], input) {
+				sets[i] = append(slices.Clip(sets[i]), input)
 			}
-			owners[input] = c.Name
 		}
-		st.names, st.sets = append(st.names, c.Name), append(st.sets, inputs)
-		for k, view := range c.Sees {
-			outputs, err := st.readView(fmt.Sprintf("%s.sees[%d]", key, k), subject, view)
-			if err != nil {
-				return err
+	}
+	return sets
+}
+
+// allBut is the set of the candidates that are not named.
+func (st *structure) allBut(names []string) []int {
+	named, _ := st.set(names) // a search has checked them
+	return slices.DeleteFunc(st.everything(), func(e int) bool { return slices.Contains(named, e) })
+}
+
+// everything is the set of all candidates.
+func (st *structure) everything() []int { return model.Sequence(0, len(st.offers)) }
+
+// difference describes the first way in which the deciders' information differs or could come to, with its key.
+// It is empty if they always know the same.
+func (st *structure) difference() (key, cause string) {
+	for e := -1; e < len(st.offers); e++ {
+		key, when, p := "controllers", "", st.base
+		if e >= 0 {
+			key, when, p = fmt.Sprintf("candidates[%d].to", e), fmt.Sprintf("with candidate %q, ", st.offers[e].name), st.with([]int{e})
+		}
+		if a, b, j := differing(p, st.deciders); j >= 0 {
+			return key, fmt.Sprintf("%s%q and %q do not see output %d alike", when, st.names[a], st.names[b], j+1)
+		}
+	}
+	return "", ""
+}
+
+// differing finds two of the controllers and an output that they see with different delays. The output is -1 if there is none.
+func differing(p pattern, controllers []int) (a, b, output int) {
+	for _, i := range controllers {
+		for j, d := range p[i] {
+			if d != p[controllers[0]][j] {
+				return controllers[0], i, j
 			}
-			st.give(st.base, offer{to: []int{i}, outputs: outputs, delay: view.Delay})
 		}
 	}
-	if idle := slices.Index(owners, ""); idle >= 0 {
-		return faultf("controllers", "no controller sets input %d; give it to one, or drop its column of B", idle+1)
-	}
-	return nil
-}
-
-func (st *structure) readView(key, subject string, view View) ([]int, error) {
-	if view.Delay < 0 {
-		return nil, faultf(key+".delay", "%s has the delay %d; it cannot be negative", subject, view.Delay)
-	}
-	return indices(key+".outputs", subject, "output", view.Outputs, st.outputs)
-}
-
-// indices turns numbers counted from 1 into indices.
-func indices(key, subject, kind string, numbers []int, count int) ([]int, error) {
-	var list []int
-	for _, number := range numbers {
-		if number < 1 || number > count {
-			return nil, faultf(key, "%s names %s %d, but the %ss count from 1 to %d", subject, kind, number, kind, count)
-		}
-		if slices.Contains(list, number-1) {
-			return nil, faultf(key, "%s names %s %d twice", subject, kind, number)
-		}
-		list = append(list, number-1)
-	}
-	return list, nil
-}
-
-// find gives the place of each name among the known ones.
-func find(key, subject, kind string, names, known []string) ([]int, error) {
-	var list []int
-	for _, name := range names {
-		i := slices.Index(known, name)
-		if i < 0 {
-			hint := ""
-			if nearest := suggest.Nearest(name, known); nearest != "" {
-				hint = fmt.Sprintf("; the nearest is %q", nearest)
-			}
-			return nil, faultf(key, "%s names %q, which is no %s%s", subject, name, kind, hint)
-		}
-		if slices.Contains(list, i) {
-			return nil, faultf(key, "%s names %q twice", subject, name)
-		}
-		list = append(list, i)
-	}
-	return list, nil
-}
-
-// readCommunication gives each controller what the others see, by the quickest path.
-func (st *structure) readCommunication(s *System) error {
-	if len(s.Communication) == 0 {
-		return nil
-	}
-	hops := blankPattern(len(st.names), len(st.names)) // by receiver, then sender
-	for k, channel := range s.Communication {
-		senders, receivers, err := st.readChannel(k, channel)
-		if err != nil {
-			return err
-		}
-		st.give(hops, offer{to: receivers, outputs: senders, delay: channel.Delay})
-	}
-	for via := range hops {
-		for to := range hops {
-			st.relay(hops[to], hops[via], hops[to][via])
-		}
-	}
-	for to := range hops {
-		for from, delay := range hops[to] {
-			st.relay(st.base[to], st.base[from], delay)
-		}
-	}
-	return nil
-}
-
-func (st *structure) readChannel(k int, c Channel) (senders, receivers []int, err error) {
-	key, subject := fmt.Sprintf("communication[%d]", k), fmt.Sprintf("item %d of communication", k+1)
-	switch {
-	case c.Delay < 0:
-		return nil, nil, faultf(key+".delay", "%s has the delay %d; it cannot be negative", subject, c.Delay)
-	case len(c.Between) > 1 && c.From == "" && len(c.To) == 0:
-		senders, err = find(key+".between", subject, "controller", c.Between, st.names)
-		return senders, senders, err
-	case len(c.Between) > 0 || c.From == "" || len(c.To) == 0:
-		return nil, nil, faultf(key, "%s needs either from and to, or between with at least two controllers", subject)
-	}
-	if senders, err = find(key+".from", subject, "controller", []string{c.From}, st.names); err != nil {
-		return nil, nil, err
-	}
-	receivers, err = find(key+".to", subject, "controller", c.To, st.names)
-	return senders, receivers, err
-}
-
-func (st *structure) readCandidates(s *System) error {
-	taken := map[string]bool{}
-	for e, c := range s.Candidates {
-		key, subject := fmt.Sprintf("candidates[%d]", e), fmt.Sprintf("candidate %q", c.Name)
-		switch {
-		case strings.TrimSpace(c.Name) == "" || taken[c.Name]:
-			return faultf(key+".name", "%s needs a name that no other candidate has", subject)
-		case len(c.To) == 0 || len(c.Outputs) == 0:
-			return faultf(key, "%s needs outputs, and to: the controllers that receive them", subject)
-		case c.Delay >= st.horizon:
-			return faultf(key+".delay", "%s has the delay %d, so nothing arrives within the horizon of %d", subject, c.Delay, st.horizon)
-		case c.Price != nil && (!(*c.Price >= 0) || math.IsInf(*c.Price, 1)):
-			return faultf(key+".price", "%s has the price %v; it must be a finite number, zero or more", subject, *c.Price)
-		}
-		to, err := find(key+".to", subject, "controller", c.To, st.names)
-		if err != nil {
-			return err
-		}
-		if k := slices.IndexFunc(to, func(i int) bool { return len(st.sets[i]) == 0 }); k >= 0 {
-			return faultf(key+".to", "%s goes to %q, which sets no input; what a candidate brings is not passed on", subject, c.To[k])
-		}
-		outputs, err := st.readView(key, subject, View{c.Outputs, c.Delay})
-		if err != nil {
-			return err
-		}
-		taken[c.Name], st.offers = true, append(st.offers, offer{c.Name, to, outputs, c.Delay})
-	}
-	return nil
+	return 0, 0, -1
 }
 
 // give adds an offer to a pattern. What would arrive after the last step never does.
@@ -259,3 +166,6 @@ func (st *structure) known(delays []int, t int) (places []int) {
 	}
 	return places
 }
+
+// blind gives the delays of one who sees nothing.
+func (p *plant) blind() []int { return slices.Repeat([]int{never}, p.outputs) }

@@ -1,14 +1,18 @@
 package dynamics
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics/internal/algebra"
+	"github.com/infostruct/infostruct/dynamics/internal/sampling"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
-	"github.com/infostruct/infostruct/internal/solver/model"
 	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
@@ -19,10 +23,16 @@ const (
 	maxStates  = 12000 // over all steps
 )
 
-// plant is a System's matrices, checked and in full.
+// maxSteady bounds the states, inputs and outputs in steady state, where one set takes about 200 n³ operations.
+const maxSteady = 2000
+
+// plant is a System's matrices, checked, sampled and in full.
 type plant struct {
-	horizon, states, inputs, outputs int
-	threads                          int
+	algebra.Products
+	horizon                 int // never, in steady state
+	states, inputs, outputs int
+	estimates               bool    // the goal
+	sampleTime              float64 // zero for a plant that is given in discrete time
 
 	a, b, c             dense.Matrix
 	mean                dense.Matrix // a column
@@ -30,8 +40,34 @@ type plant struct {
 	q, r, terminalState dense.Matrix // weights
 }
 
+func (p *plant) steady() bool { return p.horizon == never }
+
+// under returns the plant with the context of another call.
+func (p *plant) under(ctx context.Context) *plant {
+	bound := *p
+	bound.Context = ctx
+	return &bound
+}
+
+// using returns the plant in which all but the listed inputs do nothing, and so are best left at zero.
+func (p *plant) using(inputs []int) *plant {
+	used := *p
+	used.b, used.r = dense.New(p.states, p.inputs), dense.Identity(p.inputs)
+	for _, u := range inputs {
+		used.b.ColRange(u, u+1).CopyFrom(p.b.ColRange(u, u+1))
+		for _, other := range inputs {
+			used.r.Set(u, other, p.r.At(u, other))
+		}
+	}
+	return &used
+}
+
 func faultf(key, format string, args ...any) error {
 	return &infostruct.InputError{Key: key, Reason: fmt.Sprintf(format, args...)}
+}
+
+func tooLargef(format string, args ...any) error {
+	return &infostruct.InputError{Key: "horizon", Reason: fmt.Sprintf(format, args...), Err: infostruct.ErrTooLarge}
 }
 
 // extent gives a matrix's shape, or zeros for one that is missing or a scalar and so shows no size.
@@ -45,8 +81,8 @@ func extent(m infostruct.Matrix) (rows, cols int) {
 	return rows, cols
 }
 
-func newPlant(s *System, threads int) (*plant, error) {
-	p := &plant{horizon: s.Horizon, threads: threads}
+func newPlant(products algebra.Products, s *System) (*plant, error) {
+	p := &plant{Products: products, horizon: s.Horizon, estimates: s.Goal == "estimate"}
 	if err := p.measure(s); err != nil {
 		return nil, err
 	}
@@ -63,48 +99,80 @@ func newPlant(s *System, threads int) (*plant, error) {
 		definite   bool
 	}{
 		{"A", s.A, &p.a, n, n, false, false},
-		{"B", s.B, &p.b, n, p.inputs, false, false},
+		{"B", s.B, &p.b, n, p.inputs, p.estimates, false},
 		{"C", c, &p.c, p.outputs, n, false, false},
 		{"initial.covariance", s.Initial.Covariance, &p.initial, n, n, true, true},
 		{"process_noise", s.ProcessNoise, &p.w, n, n, false, true},
 		{"sensor_noise", s.SensorNoise, &p.v, p.outputs, p.outputs, false, true},
 		{"state_cost", s.StateCost, &p.q, n, n, false, true},
-		{"input_cost", s.InputCost, &p.r, p.inputs, p.inputs, false, true},
+		{"input_cost", s.InputCost, &p.r, p.inputs, p.inputs, p.estimates, true},
 		{"terminal_cost", s.TerminalCost, &p.terminalState, n, n, true, true},
 	} {
 		if field.given == nil && field.optional {
-			field.given = infostruct.Scalar(0)
+			*field.into = dense.New(field.rows, field.cols)
+			continue
 		}
 		var err error
-		if *field.into, err = p.expand(field.given, field.rows, field.cols, field.definite); err != nil {
+		*field.into, err = p.expand(field.given, field.rows, field.cols, field.definite)
+		if err != nil {
 			return nil, faultf(field.key, "%s %v", field.key, err)
 		}
 	}
+	if err := p.sample(s.SampleTime); err != nil {
+		return nil, err
+	}
 	return p, p.readMean(s.Initial.Mean)
+}
+
+// sample discretises a plant that is given in continuous time.
+func (p *plant) sample(step *float64) error {
+	if step == nil {
+		return nil
+	}
+	p.sampleTime = *step
+	if !(p.sampleTime > 0) || math.IsInf(p.sampleTime*algebra.Norm(p.a), 1) {
+		return faultf("sample_time", "sample_time is %v; it must be a finite number above zero", p.sampleTime)
+	}
+	p.a, p.b, p.w = sampling.Hold(p.Products, p.a, p.b, p.w, p.sampleTime)
+	if errors.Join(validate.Finite(p.a), validate.Finite(p.b), validate.Finite(p.w)) != nil {
+		return faultf("sample_time", "the plant grows beyond double precision within the sample_time of %v", p.sampleTime)
+	}
+	return nil
 }
 
 // measure takes each size from the first field that shows it.
 func (p *plant) measure(s *System) error {
 	p.outputs, p.states = extent(s.C)
+	inputRows, inputs := extent(s.B)
 	for _, m := range []infostruct.Matrix{s.TerminalCost, s.StateCost, s.ProcessNoise, s.Initial.Covariance, s.B, s.A} {
-		if rows, _ := extent(m); rows > 0 {
+		if rows, cols := extent(m); rows > 1 || rows == 1 && p.states != cols {
 			p.states = rows
 		}
 	}
 	if p.states == 0 {
 		p.states = max(1, len(s.Initial.Mean))
 	}
-	if _, p.inputs = extent(s.B); p.inputs == 0 {
-		p.inputs = p.states
+	// A flat list is a column where only a column fits.
+	if inputRows == 1 && p.states > 1 {
+		inputs = 1
 	}
-	if p.outputs == 0 {
-		p.outputs = p.states
+	if _, cols := extent(s.C); p.outputs == 1 && p.states == 1 {
+		p.outputs = cols
+	}
+	p.inputs, p.outputs = cmp.Or(inputs, p.states), cmp.Or(p.outputs, p.states)
+	if s.B == nil && p.estimates {
+		p.inputs = 0
 	}
 	switch {
+	case p.horizon == Steady && max(p.states, p.inputs, p.outputs) > maxSteady:
+		return tooLargef("%s are too many; in steady state the limit is %d of each", p.sizes(), maxSteady)
+	case p.horizon == Steady:
+		p.horizon = never
 	case p.horizon < 1 || p.horizon > maxHorizon:
-		return faultf("horizon", "the horizon is %d; it must lie between 1 and %d", p.horizon, maxHorizon)
+		return faultf("horizon", "the horizon is %d; it must lie between 1 and %d, or be steady", p.horizon, maxHorizon)
 	case max(p.inputs, p.outputs) > maxSignals/p.horizon || p.states > maxStates/(p.horizon+1):
-		return faultf("horizon", "%s over %d steps are a size that would not fit in memory (the limits over all steps are %d states, %d inputs and %d outputs)",
+		return tooLargef("%s over %d steps are a size that would not fit in memory (the limits over all steps are "+
+			"%d states, %d inputs and %d outputs); shorten the horizon, or make it steady",
 			p.sizes(), p.horizon, maxStates, maxSignals, maxSignals)
 	}
 	return nil
@@ -121,12 +189,9 @@ func (p *plant) expand(given infostruct.Matrix, rows, cols int, semidefinite boo
 	}
 	r, c := given.Dims()
 	scalar := r == 1 && c == 1 && rows == cols
-	if !scalar && (r != rows || c != cols) {
-		hint := ""
-		if r == 1 && c == rows {
-			hint = "; a flat list is one row"
-		}
-		return m, fmt.Errorf("is %d × %d, but must be %d × %d (the plant has %s)%s", r, c, rows, cols, p.sizes(), hint)
+	flatColumn := r == 1 && c == rows && cols == 1
+	if !scalar && !flatColumn && (r != rows || c != cols) {
+		return m, fmt.Errorf("is %d × %d, but must be %d × %d (the plant has %s)", r, c, rows, cols, p.sizes())
 	}
 	if scalar {
 		m = dense.New(rows, rows)
@@ -134,7 +199,7 @@ func (p *plant) expand(given infostruct.Matrix, rows, cols int, semidefinite boo
 			m.Set(i, i, given.At(0, 0))
 		}
 	} else {
-		m = linop.Dense(p.threads, validate.Explicit(given)).Clone()
+		m = dense.Of(rows, cols, linop.Dense(p.Threads, validate.Explicit(given)).Clone().Data)
 	}
 	if err := validate.Finite(m); err != nil || !semidefinite {
 		return m, err
@@ -143,7 +208,7 @@ func (p *plant) expand(given infostruct.Matrix, rows, cols int, semidefinite boo
 	if err != nil {
 		return m, err
 	}
-	return linop.Dense(p.threads, symmetric), validate.Semidefinite(p.threads, symmetric)
+	return linop.Dense(p.Threads, symmetric), validate.Semidefinite(p.Threads, symmetric)
 }
 
 func (p *plant) readMean(mean []float64) error {
@@ -158,62 +223,4 @@ func (p *plant) readMean(mean []float64) error {
 		return faultf("initial.mean", "initial.mean %v", err)
 	}
 	return nil
-}
-
-// The helpers below keep the recursions close to their formulas.
-
-func (p *plant) mul(a, b dense.Matrix) dense.Matrix {
-	return dense.Mul(p.threads, dense.NoTrans, dense.NoTrans, a, b)
-}
-
-// addMul adds a b to c, and returns c.
-func (p *plant) addMul(c, a, b dense.Matrix) dense.Matrix {
-	dense.Gemm(p.threads, dense.NoTrans, dense.NoTrans, 1, a, b, 1, c)
-	return c
-}
-
-// sandwich returns base + a m a' for symmetric base and m.
-func (p *plant) sandwich(base, a, m dense.Matrix) dense.Matrix {
-	sum := base.Clone()
-	dense.Gemm(p.threads, dense.NoTrans, dense.Trans, 1, p.mul(a, m), a, 1, sum)
-	sum.MirrorLower()
-	return sum
-}
-
-// inner returns tr(a'b).
-func inner(a, b dense.Matrix) (sum float64) {
-	for i := range a.Rows {
-		sum += dense.Dot(a.Row(i), b.Row(i))
-	}
-	return sum
-}
-
-// step returns the rows that belong to time t, of a matrix with size rows for each step.
-func step(m dense.Matrix, t, size int) dense.Matrix { return m.RowRange(t*size, (t+1)*size) }
-
-// unitDiagonal returns a semidefinite matrix scaled to ones on its diagonal, and the roots of its old diagonal.
-func unitDiagonal(a dense.Matrix) (scaled dense.Matrix, roots []float64) {
-	scaled, roots = dense.New(a.Rows, a.Rows), model.Diagonal(a)
-	for i, v := range roots {
-		roots[i] = math.Sqrt(max(v, 0))
-	}
-	for i, ri := range roots {
-		for j, rj := range roots {
-			if ri > 0 && rj > 0 {
-				scaled.Set(i, j, a.At(i, j)/ri/rj)
-			}
-		}
-	}
-	return scaled, roots
-}
-
-// root returns F with F F' = a, and as few columns as will do.
-func root(a dense.Matrix) dense.Matrix {
-	scaled, roots := unitDiagonal(a)
-	order, l := dense.PivotedCholesky(1, scaled, 2e-15)
-	f := dense.New(a.Rows, l.Cols)
-	for row, i := range order {
-		dense.Axpy(roots[i], l.Row(row), f.Row(i))
-	}
-	return f
 }

@@ -6,90 +6,81 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics/internal/algebra"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
-// reduction is the static team around a nominal gain K₀ that lies in the pattern. In deviations
-// from the mean course, u = K₀ y + c, and then y = z + G c. The agents decide the corrections c
-// from z, the outputs as they would be under K₀ alone. Under invariance, that reaches exactly the
-// controllers that obey the pattern, whatever K₀ is.
+// reduction is the static team around a nominal controller that lies in the pattern. In deviations from the
+// mean course, and with s the outputs and inputs of all steps,
+//
+//	u = feedback·s + M c,   y − forecast·s = z + G c.
+//
+// The agents decide the corrections c from z, the outputs less their forecast as they would be with no correction.
+// Under invariance, that reaches exactly the controllers that obey the pattern, whatever the nominal one is.
 type reduction struct {
-	nominal  dense.Matrix // K₀
-	effect   dense.Matrix // G
-	readings dense.Matrix // z, in terms of the shocks
-	q, p     dense.Matrix // the static cost's, with the decisions in the agents' order
-	constant float64      // the cost under K₀
+	nominal
+	push, effect dense.Matrix // M and G
+	readings     dense.Matrix // z, in terms of the shocks
+	q, p         dense.Matrix // the static cost's, with the decisions in the agents' order
+	constant     float64      // the cost with no correction
 	// conditioning is the factor by which the solver's Gram matrices magnify rounding.
 	conditioning float64
 }
 
-// reduce builds the team for patterns between least and most, around no feedback if that is accurate, or else a stabilising one.
-func (m *Model) reduce(least, most pattern) *reduction {
-	plain := m.reduceAround(dense.New(m.st.horizon*m.st.inputs, m.st.horizon*m.st.outputs), most)
-	if plain.rounding(m.floor) <= comfortable {
+// reduce builds the team for patterns between least and most: around no feedback if that is accurate,
+// or else around a stabilising one.
+func (f *finite) reduce(least, most pattern) *reduction {
+	plain := f.reduceAround(f.noFeedback(), least, most)
+	if plain.rounding(f.floor) <= comfortable {
 		return plain
 	}
-	stable := m.reduceAround(m.st.stabiliser(least), most)
-	if stable.check(m.floor) != nil && m.isPooledCost(stable.constant, most) {
+	stable := f.reduceAround(f.stabiliser(least, most), least, most)
+	if stable.check(f.floor) != nil && agree(stable.constant, f.pooledCost(most)) {
 		return stable.settled()
 	}
-	if a, b := plain.rounding(m.floor), stable.rounding(m.floor); a < b || a == b && plain.constant <= stable.constant {
+	if a, b := plain.rounding(f.floor), stable.rounding(f.floor); a < b || a == b && plain.constant <= stable.constant {
 		return plain
 	}
 	return stable
 }
 
-// isPooledCost reports whether a cost is the optimum of controllers that share all that they see,
-// which the pattern itself cannot beat.
-func (m *Model) isPooledCost(cost float64, p pattern) bool {
-	soonest := blankPattern(1, m.st.outputs)[0]
-	for _, i := range m.st.acting() {
-		m.st.relay(soonest, p[i], 0)
-	}
-	pooled, doubtful := m.st.sharedCost(m.regulator, soonest)
-	return !doubtful && agree(cost, m.course.cost+pooled)
-}
-
-// settled returns a team with nothing to correct, for a nominal gain that is known to be optimal.
-// That spares the Gram matrices, which an unstable controller makes singular.
+// settled returns a team with nothing to correct, for a nominal controller that is known to be optimal.
+// That spares the Gram matrices, which very precise outputs make singular.
 func (r *reduction) settled() *reduction {
-	return &reduction{
-		nominal: r.nominal, effect: r.effect, constant: r.constant, conditioning: 1,
-		readings: dense.New(r.readings.Rows, 1), q: dense.New(r.q.Rows, 1), p: dense.Identity(r.p.Rows),
-	}
+	idle := *r
+	idle.readings, idle.q, idle.p = dense.New(r.readings.Rows, 1), dense.New(r.q.Rows, 1), dense.Identity(r.p.Rows)
+	idle.conditioning = 1
+	return &idle
 }
 
-func (m *Model) reduceAround(nominal dense.Matrix, most pattern) *reduction {
-	st := m.st
-	shocks, impulses := st.run(m.factors, nominal, st.shocks(m.factors)), st.run(m.factors, nominal, st.impulses())
-	r := &reduction{nominal: nominal, effect: impulses.outputs, readings: shocks.outputs, conditioning: math.Inf(1)}
-	moves := impulses.weighted.Transposed().PickRows(st.decisions())
-	r.q, r.p = st.mul(moves, shocks.weighted), dense.Mul(st.threads, dense.NoTrans, dense.Trans, moves, moves)
+func (f *finite) reduceAround(k nominal, least, most pattern) *reduction {
+	less := func(these, gain dense.Matrix, tr trace) dense.Matrix {
+		return f.SubMul(these.Clone(), gain, tr.signals.RowRange(0, gain.Cols))
+	}
+	shocks, pulses := f.run(f.factors, k.feedback, f.shocks(f.factors)), f.run(f.factors, k.feedback, f.corrections(least, most))
+	r := &reduction{
+		nominal: k, push: less(pulses.inputs, k.feedback, pulses), effect: less(pulses.outputs, k.forecast, pulses),
+		readings: less(shocks.outputs, k.forecast, shocks), conditioning: math.Inf(1),
+	}
+	moves := pulses.weighted.Transposed().PickRows(f.places(0, f.inputs, slices.Concat(f.sets...)))
+	r.q, r.p = f.Mul(moves, shocks.weighted), f.MulT(moves, moves)
 	r.q.Scale(2)
 	r.p.Scale(2)
 	r.p.MirrorLower()
-	r.constant = m.course.cost + inner(shocks.weighted, shocks.weighted)
-	if size := r.constant + inner(moves, moves) + inner(r.readings, r.readings); !(size < 1e300) {
+	r.constant = f.course.cost + algebra.Inner(shocks.weighted, shocks.weighted)
+	if size := r.constant + algebra.Inner(moves, moves) + algebra.Inner(r.readings, r.readings); !(size < 1e300) {
 		r.constant = math.Inf(1)
 		return r
 	}
 	var held []int
-	for _, i := range st.acting() {
-		held = append(held, st.known(most[i], st.horizon-1)...)
+	for _, i := range f.acting() {
+		held = append(held, f.known(most[i], f.horizon-1)...)
 	}
-	r.conditioning = max(conditioning(st.threads, moves, false), conditioning(st.threads, r.readings.PickRows(model.Distinct(held)), true))
+	readings := r.readings.PickRows(model.Distinct(held))
+	r.conditioning = max(conditioning(f.Products, moves, false), conditioning(f.Products, readings, true))
 	return r
-}
-
-// decisions gives the place of each of the agents' decisions among the inputs of all steps.
-func (st *structure) decisions() (places []int) {
-	for t := range st.horizon {
-		for _, input := range slices.Concat(st.sets...) {
-			places = append(places, t*st.inputs+input)
-		}
-	}
-	return places
 }
 
 func (st *structure) agentName(controller, t int) string {
@@ -156,11 +147,21 @@ func (r *reduction) fill(st *structure, p *infostruct.Problem) {
 	}
 }
 
-// realGain turns the team's c = Q z into u = K y, with K = K₀ + (I + Q G)⁻¹ Q.
-func (r *reduction) realGain(threads int, q dense.Matrix) dense.Matrix {
-	loop, gain := dense.Identity(q.Rows), q.Clone()
-	dense.Gemm(threads, dense.NoTrans, dense.NoTrans, 1, q, r.effect, 1, loop) // lower triangular, as outputs follow inputs
-	dense.SolveLeft(threads, dense.NoTrans, loop, gain)
-	dense.Axpy(1, r.nominal.Data, gain.Data)
+// realGain turns the team's c = Q z into u = K y, by following each output through the reduction's equations.
+func (r *reduction) realGain(p *plant, q dense.Matrix) dense.Matrix {
+	outputs := q.Cols
+	signals := linop.Units(outputs+q.Rows, 0, outputs)
+	gain, z, c := signals.RowRange(outputs, signals.Rows), dense.Identity(outputs), dense.New(q.Rows, outputs)
+	for t := range p.horizon {
+		width := (t + 1) * p.outputs // later outputs have no part yet
+		now := func(m dense.Matrix, size int) dense.Matrix { return algebra.Step(m, t, size).ColRange(0, width) }
+		times := func(a dense.Matrix, size int, b dense.Matrix) dense.Matrix {
+			return p.Mul(algebra.Step(a, t, size), b.View(0, 0, a.Cols, width))
+		}
+		algebra.Add(now(z, p.outputs), -1, times(r.forecast, p.outputs, signals))
+		algebra.Add(now(z, p.outputs), -1, times(r.effect, p.outputs, c))
+		now(c, p.inputs).CopyFrom(times(q, p.inputs, z))
+		now(gain, p.inputs).CopyFrom(algebra.Add(times(r.feedback, p.inputs, signals), 1, times(r.push, p.inputs, c)))
+	}
 	return gain
 }

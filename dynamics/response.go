@@ -1,6 +1,9 @@
 package dynamics
 
 import (
+	"slices"
+
+	"github.com/infostruct/infostruct/dynamics/internal/algebra"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
@@ -14,7 +17,10 @@ type policy struct {
 type factors struct{ initial, w, v, q, r, terminal dense.Matrix }
 
 func (p *plant) factors() factors {
-	return factors{root(p.initial), root(p.w), root(p.v), root(p.q).Transposed(), root(p.r).Transposed(), root(p.terminalState).Transposed()}
+	return factors{
+		algebra.Root(p.initial), algebra.Root(p.w), algebra.Root(p.v),
+		algebra.Root(p.q).Transposed(), algebra.Root(p.r).Transposed(), algebra.Root(p.terminalState).Transposed(),
+	}
 }
 
 // drive is what moves the plant in some experiments, a column each.
@@ -25,41 +31,47 @@ type drive struct {
 }
 
 // trace is what the experiments show, with rows in order of time. The squares in a column of weighted sum to its cost.
-type trace struct{ states, inputs, outputs, weighted dense.Matrix }
+type trace struct {
+	states, inputs, outputs, weighted dense.Matrix
+	signals                           dense.Matrix // the outputs above the inputs
+}
 
-// run steps the plant in closed loop.
+// run steps the plant in closed loop. The gain acts on the outputs of all steps, and any further columns on the inputs.
 func (p *plant) run(f factors, gain dense.Matrix, d drive) trace {
 	count, steps, stage := d.initial.Cols, p.horizon, f.q.Rows+f.r.Rows
 	tr := trace{
-		dense.New((steps+1)*p.states, count), dense.New(steps*p.inputs, count),
-		dense.New(steps*p.outputs, count), dense.New(steps*stage+f.terminal.Rows, count),
+		states: dense.New((steps+1)*p.states, count), weighted: dense.New(steps*stage+f.terminal.Rows, count),
+		signals: dense.New(steps*(p.outputs+p.inputs), count),
 	}
+	tr.outputs, tr.inputs = tr.signals.RowRange(0, steps*p.outputs), tr.signals.RowRange(steps*p.outputs, tr.signals.Rows)
 	add := func(source func(int, dense.Matrix), t int, to dense.Matrix) dense.Matrix {
 		if source != nil {
 			source(t, to)
 		}
 		return to
 	}
-	x := step(tr.states, 0, p.states)
+	x := algebra.Step(tr.states, 0, p.states)
 	x.CopyFrom(d.initial)
-	for t := range steps {
-		add(d.sensor, t, p.addMul(step(tr.outputs, t, p.outputs), p.c, x))
-		past := (t + 1) * p.outputs
-		u := add(d.input, t, p.addMul(step(tr.inputs, t, p.inputs), step(gain, t, p.inputs).ColRange(0, past), tr.outputs.RowRange(0, past)))
-		weighted := step(tr.weighted, t, stage)
-		p.addMul(weighted.RowRange(0, f.q.Rows), f.q, x)
-		p.addMul(weighted.RowRange(f.q.Rows, stage), f.r, u)
-		x = add(d.process, t, p.addMul(p.addMul(step(tr.states, t+1, p.states), p.a, x), p.b, u))
+	for t := 0; t < steps && p.Err() == nil; t++ {
+		add(d.sensor, t, p.AddMul(algebra.Step(tr.outputs, t, p.outputs), p.c, x))
+		u, gains, past := algebra.Step(tr.inputs, t, p.inputs), algebra.Step(gain, t, p.inputs), (t+1)*p.outputs
+		p.AddMul(u, gains.ColRange(0, past), tr.outputs.RowRange(0, past))
+		if first := tr.outputs.Rows; gain.Cols > first {
+			p.AddMul(u, gains.ColRange(first, first+t*p.inputs), tr.inputs.RowRange(0, t*p.inputs))
+		}
+		add(d.input, t, u)
+		weighted := algebra.Step(tr.weighted, t, stage)
+		p.AddMul(weighted.RowRange(0, f.q.Rows), f.q, x)
+		p.AddMul(weighted.RowRange(f.q.Rows, stage), f.r, u)
+		x = add(d.process, t, p.AddMul(p.AddMul(algebra.Step(tr.states, t+1, p.states), p.a, x), p.b, u))
 	}
-	p.addMul(tr.weighted.RowRange(steps*stage, tr.weighted.Rows), f.terminal, x)
+	p.AddMul(tr.weighted.RowRange(steps*stage, tr.weighted.Rows), f.terminal, x)
 	return tr
 }
 
 // addAt adds a block to the columns of to that start at first.
 func addAt(to dense.Matrix, first int, block dense.Matrix) {
-	for i := range block.Rows {
-		dense.Axpy(1, block.Row(i), to.Row(i)[first:])
-	}
+	algebra.Add(to.ColRange(first, to.Cols), 1, block)
 }
 
 // shocks has a column for each independent unit normal behind the initial state and the noises, and at least one.
@@ -67,7 +79,7 @@ func addAt(to dense.Matrix, first int, block dense.Matrix) {
 func (p *plant) shocks(f factors) drive {
 	each := f.v.Cols + f.w.Cols
 	initial := dense.New(p.states, max(1, f.initial.Cols+p.horizon*each))
-	addAt(initial, 0, f.initial)
+	algebra.Add(initial, 1, f.initial)
 	return drive{
 		initial: initial,
 		sensor:  func(t int, y dense.Matrix) { addAt(y, f.initial.Cols+t*each, f.v) },
@@ -75,25 +87,17 @@ func (p *plant) shocks(f factors) drive {
 	}
 }
 
-// impulses has a column for each input of each step.
-func (p *plant) impulses() drive {
-	unit := dense.Identity(p.inputs)
-	return drive{initial: dense.New(p.states, p.horizon*p.inputs), input: func(t int, u dense.Matrix) { addAt(u, t*p.inputs, unit) }}
-}
+func ones(count int) dense.Matrix { return dense.Of(1, count, slices.Repeat([]float64{1}, count)) }
 
 // noiseless starts count experiments at the mean, and applies the offsets.
 func (p *plant) noiseless(offset []float64, count int) drive {
-	ones := dense.New(1, count)
-	for k := range count {
-		ones.Data[k] = 1
-	}
-	return drive{initial: p.mul(p.mean, ones), input: func(t int, u dense.Matrix) {
-		p.addMul(u, dense.Of(p.inputs, 1, offset[t*p.inputs:]), ones)
+	return drive{initial: p.Mul(p.mean, ones(count)), input: func(t int, u dense.Matrix) {
+		p.AddMul(u, dense.Of(p.inputs, 1, offset[t*p.inputs:]), ones(count))
 	}}
 }
 
 // expectedCost evaluates a policy on the plant itself. It owes nothing to the static team.
 func (p *plant) expectedCost(f factors, k policy) float64 {
 	spread, mean := p.run(f, k.gain, p.shocks(f)).weighted, p.run(f, k.gain, p.noiseless(k.offset, 1)).weighted
-	return inner(spread, spread) + inner(mean, mean)
+	return algebra.Inner(spread, spread) + algebra.Inner(mean, mean)
 }

@@ -183,7 +183,7 @@ func TestBadFilesNameTheirLine(t *testing.T) {
 		{"horizon: 3", "horizon: 0", "f:2: the horizon is 0"},
 		{"horizon: 3", "horizon: 999999999999", "f:2:"},
 		{"[[1, 1], [0, 1]]", "[[1e200, 1], [0, 1]]", "f:2: the problem is too ill-conditioned"},
-		{"[[0], [1]]", "[0, 1]", "f:4: B is 1 × 2, but must be 2 × 2"},
+		{"[[0], [1]]", "[0, 1, 1]", "f:4: B is 1 × 3, but must be 2 × 1"},
 		{"[1, 0]}", "[1, 0, 0]}", "f:5: initial.mean has 3 entries"},
 		{"process_noise: 1", "process_noise: -1", "f:6: process_noise is not positive semidefinite"},
 		{"state_cost: 1", "state_cost: [[1, 2], [0, 1]]", "f:8: state_cost is not symmetric"},
@@ -197,7 +197,7 @@ func TestBadFilesNameTheirLine(t *testing.T) {
 		{"fast, to: [a]", "fast, to: [mast]", "f:16: candidate \"fast\" goes to \"mast\", which sets no input"},
 		{"fast,", "fast, delay: 3,", "f:16: candidate \"fast\" has the delay 3"},
 		{"fast,", "fast, price: -1,", "f:16: candidate \"fast\" has the price -1"},
-		{"  candidates:\n    - {name: fast, to: [a], outputs: [2]}", "candidates:\n- {name: x}", "f:15: the candidates of a dynamic problem go inside"},
+		{"  candidates:\n    - {name: fast, to: [a], outputs: [2]}", "candidates:\n- {name: x}", "f:15: the candidates of this model go inside"},
 	} {
 		_, err := problemfile.Read(t.Context(), "f", []byte(strings.Replace(good, c[0], c[1], 1)), problemfile.Options{})
 		if err == nil || !strings.HasPrefix(err.Error(), c[2]) {

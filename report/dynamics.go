@@ -1,9 +1,11 @@
 package report
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
@@ -24,8 +26,13 @@ func referenceFigures(m *dynamics.Model) (figures []figure) {
 	return figures
 }
 
-// dynamicSections are empty unless there is a dynamic model.
 func dynamicSections(m *dynamics.Model, solution *infostruct.Solution) (hearing, trajectories section, err error) {
+	return controlSections(context.Background(), m, &infostruct.Result{Solution: solution})
+}
+
+// controlSections are empty unless there is a dynamic model. An interrupted run goes without the trajectories.
+func controlSections(ctx context.Context, m *dynamics.Model, r *infostruct.Result) (hearing, trajectories section, err error) {
+	solution := r.Solution
 	if m == nil || solution == nil {
 		return hearing, trajectories, nil
 	}
@@ -37,8 +44,15 @@ func dynamicSections(m *dynamics.Model, solution *infostruct.Solution) (hearing,
 	if err != nil {
 		return hearing, trajectories, err
 	}
-	states, inputs, err := m.Trajectories(solution, 1)
-	return hearingSection(before, after), trajectorySection(states, inputs), err
+	hearing = hearingSection(before, after)
+	if text := strings.TrimSpace(render.Bracket(solution) + " " + render.LocalOptima(r)); text != "" {
+		hearing.Blocks = append([]block{{Text: text}}, hearing.Blocks...)
+	}
+	states, inputs, err := m.TrajectoriesContext(ctx, solution, 1)
+	if ctx.Err() != nil {
+		return hearing, trajectories, nil //nolint:nilerr // the rest of the page is still wanted
+	}
+	return hearing, trajectorySection(m, states, inputs), err
 }
 
 // hearingSection has a column for each run of outputs that travel alike.
@@ -81,12 +95,24 @@ func delayCell(before, after int) cell {
 	return cell{Text: text(after), Note: "was " + text(before), Class: "name"}
 }
 
-func trajectorySection(states, inputs []dynamics.Trajectory) section {
+func trajectorySection(m *dynamics.Model, states, inputs []dynamics.Trajectory) section {
 	sample := func(t dynamics.Trajectory) []float64 { return t.Sample }
 	deviation := func(t dynamics.Trajectory) []float64 { return t.Deviation }
 	text := "One random run of the plant under the design's controllers, and then the exact spread of the states over all runs."
+	if m.Estimates() {
+		text = "The errors of the first controller's filter in one random run, and then their exact spread over all runs."
+	}
+	if m.Steady() {
+		text += " The run starts from rest."
+	}
 	if len(states) > len(palette) || len(inputs) > len(palette) {
 		text += fmt.Sprintf(" Each chart shows at most the first %d.", len(palette))
+	}
+	if m.Estimates() {
+		return section{"closed-loop", "The filter at work", []block{
+			{Text: text, Chart: overTime("states", "Errors in one run", "x", states, sample)},
+			{Chart: overTime("spread", "Standard deviation of the errors", "x", states, deviation)},
+		}}
 	}
 	return section{"closed-loop", "In closed loop", []block{
 		{Text: text, Chart: overTime("states", "States in one run", "x", states, sample)},

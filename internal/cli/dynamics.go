@@ -1,22 +1,11 @@
 package cli
 
 import (
-	"context"
-
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
 	"github.com/infostruct/infostruct/internal/cli/render"
 	"github.com/infostruct/infostruct/problemfile"
 )
-
-// loadStatic is load for a command that uses a dynamic model's static team as it stands.
-func (a *app) loadStatic(ctx context.Context, in input, path string) (*problemfile.File, error) {
-	file, err := a.load(ctx, in, path)
-	if err != nil || file.Dynamics == nil {
-		return file, err
-	}
-	return file, file.Locate(file.Dynamics.Accurate())
-}
 
 // dynamicFacts are the fields that a dynamic model adds to a result's JSON. They are nil for any other file.
 type dynamicFacts struct {
@@ -44,7 +33,7 @@ func (a *app) printSolution(file *problemfile.File, solution *infostruct.Solutio
 		if facts == nil {
 			page.Solution(solution)
 		} else {
-			page.Controllers(solution, facts.References, facts.Pattern)
+			page.Controllers(solution, file.Dynamics, facts.Pattern)
 		}
 	})
 }
@@ -58,8 +47,9 @@ func (a *app) printDesign(file *problemfile.File, result *infostruct.Result) err
 		*infostruct.Result
 		*dynamicFacts
 	}{result, facts}, func(page *render.Page) {
-		if page.Design(result); facts != nil {
-			page.DynamicDesign(result, facts.References, facts.Pattern)
+		page.Design(result)
+		if facts != nil {
+			page.DynamicDesign(result, file.Dynamics, facts.Pattern)
 		}
 	})
 }

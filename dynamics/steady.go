@@ -1,0 +1,280 @@
+package dynamics
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync/atomic"
+
+	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics/internal/algebra"
+	"github.com/infostruct/infostruct/dynamics/internal/riccati"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/solver/model"
+)
+
+// steady is the regime of the long run, for controllers that all know the same. With S the regulator's solution,
+// L = B'SA and F the covariance of the error in the state, a step costs
+//
+//	tr(S W) + tr(L'(B'SB + R)⁻¹L F)   for control,   tr(Q F)   for an estimate.
+//
+// A set that leaves the plant undetectable or unstabilisable costs +Inf.
+type steady struct {
+	evaluated
+	filter, regulator side          // the regulator has no equation for an estimate
+	weight            dense.Matrix  // a root of Q
+	lost              *atomic.Int64 // the size of the largest set that was beyond double precision, plus one
+}
+
+// side is one of the two Riccati equations, whose rows are outputs or inputs.
+type side struct {
+	*riccati.Equation
+	solved *memo[*riccati.Solution]
+}
+
+func newSide(p *plant, a, w, c, v dense.Matrix) (side, error) {
+	equation, err := riccati.New(p.Products, a, w, c, v)
+	if err != nil {
+		return side{}, faultf("A", "the eigenvalues of A cannot be found in double precision")
+	}
+	return side{equation, newMemo[*riccati.Solution](3 * p.states * p.states)}, nil
+}
+
+func (s side) solve(p algebra.Products, rows []int) (*riccati.Solution, error) {
+	return s.solved.get(p.Context, rows, func() (*riccati.Solution, error) { return s.Solve(p, rows) })
+}
+
+func newSteady(st *structure, problem *infostruct.Problem) (_ *steady, err error) {
+	if key, cause := st.difference(); cause != "" {
+		return nil, faultf(key, "in steady state the controllers must all know the same, but %s; "+
+			"for controllers with different information, use a finite horizon", cause)
+	}
+	s := &steady{evaluated: evaluated{structure: st}, weight: algebra.Root(st.q).Transposed(), lost: new(atomic.Int64)}
+	s.filter, err = newSide(st.plant, st.a, st.w, st.c, st.v)
+	if err == nil && !st.estimates {
+		s.regulator, err = newSide(st.plant, st.a.Transposed(), st.q, st.b.Transposed(), st.r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	all := s.choice(st.everything())
+	if mode := s.hiddenMode(st.Products, all); mode != nil && len(st.offers) > 0 {
+		return nil, infeasiblef(mode.Key, "even with every candidate, %v", mode)
+	} else if mode != nil {
+		return nil, mode
+	}
+	s.centralised = s.costOf(st.Products, choice{make([]int, st.outputs), all.inputs})
+	s.openLoop = s.costOf(st.Products, choice{st.blind(), all.inputs})
+	if s.centralised < math.Inf(1) {
+		s.resolution = rounding * s.centralised
+	}
+	for _, one := range []struct {
+		side
+		key string
+	}{{s.filter, "sensor_noise"}, {s.regulator, "input_cost"}} {
+		if one.Equation != nil && one.Raised {
+			problem.Caveats = append(problem.Caveats, fmt.Sprintf(
+				"%s is singular; for the steady state its diagonal is raised by %g of each signal's scale", one.key, riccati.NoiseFloor))
+		}
+	}
+	problem.Evaluator = s
+	return s, nil
+}
+
+// choice is what a set gives the controllers: the delay of each output, and some inputs.
+type choice struct{ delays, inputs []int }
+
+func (s *steady) choice(set []int) choice {
+	c := choice{delays: s.with(set)[s.deciders[0]]}
+	if !s.estimates {
+		c.inputs = model.Distinct(slices.Concat(s.inputsWith(set)...))
+	}
+	return c
+}
+
+func (c choice) seen() []int { return arrived(c.delays, never-1) }
+
+// longestDelay is that of an output that is seen at all.
+func (c choice) longestDelay() int { return slices.Max(append(model.Select(c.delays, c.seen()), 0)) }
+
+// lqg is the steady filter and regulator for a choice.
+type lqg struct {
+	choice
+	filter, regulator *riccati.Solution
+	// updates go by age, oldest first. The filter has settled on the time of which all that is seen has arrived,
+	// and runs on from there to the present with the outputs that come sooner.
+	updates []riccati.Update
+	cost    float64
+}
+
+// errorCovariance is F.
+func (k *lqg) errorCovariance() dense.Matrix { return k.updates[len(k.updates)-1].Posterior }
+
+// design's error is the context's or one of package riccati's.
+func (s *steady) design(p algebra.Products, c choice) (k *lqg, err error) {
+	k, weight := &lqg{choice: c}, s.weight
+	if !s.estimates {
+		k.regulator, err = s.regulator.solve(p, c.inputs)
+		if err != nil {
+			return nil, err
+		}
+		k.cost, weight = algebra.Inner(k.regulator.X, s.w), k.regulator.Passed
+	}
+	k.filter, err = s.filter.solve(p, c.seen())
+	if err != nil {
+		return nil, err
+	}
+	if c.longestDelay()*s.states*s.states > maxRealisation*maxRealisation {
+		return nil, tooLargef("a delay of %d steps with %d states is a size that would not fit in memory", c.longestDelay(), s.states)
+	}
+	k.updates = []riccati.Update{k.filter.Update}
+	for age := c.longestDelay() - 1; age >= 0; age-- {
+		update, ok := s.filter.Update(p, p.Sandwich(s.w, s.a, k.errorCovariance()), arrived(c.delays, age))
+		if !ok {
+			return nil, cmp.Or(p.Err(), riccati.ErrInaccurate)
+		}
+		k.updates = append(k.updates, update)
+	}
+	k.cost += algebra.Inner(p.Mul(weight, k.errorCovariance()), weight)
+	if !(k.cost < math.Inf(1)) {
+		return nil, riccati.ErrInaccurate
+	}
+	return k, p.Err()
+}
+
+// costOf is +Inf for a choice that has no design, whatever the reason.
+func (s *steady) costOf(p algebra.Products, c choice) float64 {
+	k, err := s.design(p, c)
+	if err != nil {
+		return math.Inf(1)
+	}
+	return k.cost
+}
+
+// price returns a set's design and cost, or nil and +Inf if it has none.
+func (s *steady) price(ctx context.Context, set []int) (*lqg, float64, error) {
+	k, err := s.design(s.plant.under(ctx).Products, s.choice(set))
+	switch {
+	case err == nil:
+		return k, k.cost, nil
+	case ctx.Err() != nil:
+		return nil, 0, ctx.Err()
+	case errors.Is(err, riccati.ErrInaccurate):
+		for known := s.lost.Load(); known <= int64(len(set)); known = s.lost.Load() {
+			s.lost.CompareAndSwap(known, int64(len(set))+1)
+		}
+	case !errors.Is(err, riccati.ErrHidden):
+		return nil, 0, err
+	}
+	return nil, math.Inf(1), nil
+}
+
+func (s *steady) Cost(ctx context.Context, set []int) (float64, error) {
+	_, cost, err := s.price(ctx, set)
+	return cost, err
+}
+
+// Effort counts a dozen doublings of 17 n³ each.
+func (s *steady) Effort(int) float64 { return 12 * (17*math.Pow(float64(s.states), 3) + callEffort) }
+
+// Deficit leads the search out of sets that cost +Inf.
+func (s *steady) Deficit(ctx context.Context, set []int) (float64, error) {
+	p, c := s.plant.under(ctx).Products, s.choice(set)
+	deficit := s.filter.Deficit(p, c.seen())
+	if !s.estimates {
+		deficit += s.regulator.Deficit(p, c.inputs)
+	}
+	return deficit, ctx.Err()
+}
+
+// Lack says what such sets do.
+func (*steady) Lack() string { return "leave the plant undetectable or unstabilisable, or nearly so" }
+
+func infeasiblef(key, format string, args ...any) *infostruct.InputError {
+	return &infostruct.InputError{Key: key, Reason: fmt.Sprintf(format, args...), Err: infostruct.ErrInfeasible}
+}
+
+// hiddenMode names the worst mode that a choice leaves out of sight or of reach. It is nil if there is none.
+func (s *steady) hiddenMode(p algebra.Products, c choice) *infostruct.InputError {
+	if modes := s.filter.Hidden(p, c.seen()); modes != nil {
+		return infeasiblef("A", "the plant is undetectable: %s does not decay, and no output that is seen shows it", s.describe(modes[0]))
+	}
+	if s.estimates {
+		return nil
+	}
+	if modes := s.regulator.Hidden(p, c.inputs); modes != nil {
+		return infeasiblef("A", "the plant is unstabilisable: %s does not decay, and no input that is set moves it", s.describe(modes[0]))
+	}
+	return nil
+}
+
+func (p *plant) describe(mode riccati.Mode) string {
+	number := func(z complex128) string {
+		const digits = 1e6 // rounding scatters a repeated eigenvalue
+		re, im := math.Round(real(z)*digits)/digits+0, math.Round(math.Abs(imag(z))*digits)/digits
+		if im == 0 {
+			return fmt.Sprintf("%.6g", re)
+		}
+		return fmt.Sprintf("%.6g ± %.6gi", re, im)
+	}
+	value := number(mode.Eigenvalue)
+	if p.sampleTime > 0 {
+		value = fmt.Sprintf("%s (%s once sampled)", number(cmplx.Log(mode.Eigenvalue)/complex(p.sampleTime, 0)), value)
+	}
+	return fmt.Sprintf("the mode with eigenvalue %s, which is largest in state %d,", value, mode.State+1)
+}
+
+// designOrRefuse is design with errors for users.
+func (s *steady) designOrRefuse(p algebra.Products, set []int) (*lqg, error) {
+	k, err := s.design(p, s.choice(set))
+	if p.Err() != nil || !errors.Is(err, riccati.ErrHidden) && !errors.Is(err, riccati.ErrInaccurate) {
+		return k, cmp.Or(p.Err(), err)
+	}
+	if mode := s.hiddenMode(p, s.choice(set)); mode != nil {
+		return nil, mode
+	}
+	return nil, faultf("A", "the problem is too ill-conditioned to solve to six digits in double precision: no solution of the "+
+		"Riccati equation passes the check of its residual. Most often a mode that does not decay is barely seen or barely moved")
+}
+
+func (s *steady) sweep(
+	ctx context.Context, problem *infostruct.Problem, settings infostruct.Settings, limits []infostruct.Limit,
+) ([]*infostruct.Result, error) {
+	own, fresh := *problem, *s
+	own.Evaluator, fresh.lost = &fresh, new(atomic.Int64)
+	results, err := infostruct.Sweep(ctx, &own, settings, limits)
+	if errors.Is(err, infostruct.ErrInfeasible) {
+		return nil, s.addMode(ctx, err, settings)
+	}
+	for _, r := range results {
+		// Under a count alone, a smaller set is no better than those that hold it, and they were solved or ruled out.
+		lost := int(fresh.lost.Load())
+		if lost > len(r.Selected) || lost > 0 && (r.Limit.Count == nil || r.Limit.Budget != nil) {
+			withdrawClaims(r)
+			r.Optimal, r.PriceBound = false, nil
+			r.Warnings = append(r.Warnings, "no proof is claimed, because some sets are too ill-conditioned for double precision")
+			if s.centralised < math.Inf(1) {
+				setBound(r, s.centralised, centralisedBound)
+			}
+		}
+	}
+	return results, err
+}
+
+// addMode adds to a refusal of the limits the mode that stays hidden with all that is not forbidden,
+// or failing that, with what is required.
+func (s *steady) addMode(ctx context.Context, err error, settings infostruct.Settings) error {
+	p := s.plant.under(ctx).Products
+	if mode := s.hiddenMode(p, s.choice(s.allBut(settings.Forbid))); mode != nil {
+		return fmt.Errorf("%w.\nWith all that is not forbidden, %w", err, mode)
+	}
+	required, _ := s.set(settings.Require) // the search has checked the names
+	if mode := s.hiddenMode(p, s.choice(required)); mode != nil {
+		return fmt.Errorf("%w.\nAs it stands, %w", err, mode)
+	}
+	return err
+}
