@@ -1,11 +1,11 @@
 package grid
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/table"
@@ -201,19 +201,15 @@ func (m meterTable) findEnd(row meterRow) (bus, branch int, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	ends := [2]int{m.buses[bus].ID, m.whole(to)}
-	name := fmt.Sprintf("%d-%d", ends[0], ends[1])
-	if circuit != "" && m.whole(circuit) != 1 {
-		name += "-" + strconv.Itoa(m.whole(circuit))
-	}
+	name := endName(m.buses[bus].ID, m.whole(to), m.whole(cmp.Or(circuit, "1")))
 	names := m.endNames(bus)
 	k := slices.Index(names, name)
 	switch {
 	case k >= 0:
 		return bus, m.branchesAt[bus][k], nil
-	case m.opened[ends]:
+	case m.opened[name]:
 		return 0, 0, errOutOfService
 	}
 	written := strings.TrimSuffix(from+"-"+to+"-"+circuit, "-")
-	return 0, 0, fmt.Errorf("there is no branch %.40s; those at bus %d are %s", written, ends[0], netmodel.Some(names))
+	return 0, 0, fmt.Errorf("there is no branch %.40s; those at bus %d are %s", written, m.buses[bus].ID, netmodel.Some(names))
 }

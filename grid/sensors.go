@@ -75,20 +75,6 @@ func (b *builder) sensorName(kind string, bus int) string {
 	return fmt.Sprintf("%s-%d", kind, b.buses[bus].ID)
 }
 
-// endNames names the branches at a bus BUS-OTHER. Further ones to the same bus add -2 and so on.
-func (b *builder) endNames(bus int) []string {
-	names, seen := make([]string, len(b.branchesAt[bus])), map[int]int{}
-	for k, branch := range b.branchesAt[bus] {
-		other := b.farEnd(branch, bus)
-		seen[other]++
-		names[k] = fmt.Sprintf("%d-%d", b.buses[bus].ID, b.buses[other].ID)
-		if seen[other] > 1 {
-			names[k] += fmt.Sprintf("-%d", seen[other])
-		}
-	}
-	return names
-}
-
 // offerAt puts the sensors of one kind at a bus up for sale.
 func (b *builder) offerAt(kind string, bus int) {
 	offer := func(name string, site network.Site, price float64, readings []reading) {

@@ -71,6 +71,13 @@ func TestATableOfMetersSetsErrorsAndWarnsOfWhatItLeavesOut(t *testing.T) {
 	wantWarning(t, model, "line 7 has a very large error")
 }
 
+func TestACircuitKeepsItsNumberThroughAnOutage(t *testing.T) {
+	options := grid.Options{SCADA: write(t, "kind,branch,error\nflow,1-3,0.1\nflow,1-3-2,0.2\n"), Areas: 1}
+	model := mustRead(t, "mpc.branch(2, 11) = 0;", options)
+	modeltest.Equal(t, "R", model.Problem.Signals[0].R, squares(0.2))
+	wantWarning(t, model, "line 2 is on a bus or branch that is out of service")
+}
+
 func TestAFeedCarriesWhatIsBoughtForItsSender(t *testing.T) {
 	halves := write(t, "bus,area\n5,a\n1,a\n3,b\n4,b\n")
 	apart := mustRead(t, "", grid.Options{Model: "ac", SCADA: "all", AreaFile: halves, Feeds: true, FeedPrice: new(2.0), Attacker: &network.Attacker{}})

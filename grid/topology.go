@@ -22,13 +22,15 @@ type topology struct {
 	islands    [][]int
 	islandOf   []int
 
-	dropped map[int]bool    // the numbers of the buses that are left out
-	opened  map[[2]int]bool // the numbers of the ends of the branches that are left out, both ways round
+	dropped map[int]bool // the numbers of the buses that are left out
+	// circuits numbers the branches between each two buses from 1. Those out of service count too,
+	// so that a table of meters keeps its meaning through an outage.
+	circuits []int
+	opened   map[string]bool // the names of both ends of the branches that are left out
 }
 
 func (b *builder) keepInService(c *matpower.Case) error {
-	b.Map, b.Minor, b.baseMVA = &network.Map{}, map[int]bool{}, c.BaseMVA
-	b.dropped, b.opened = map[int]bool{}, map[[2]int]bool{}
+	b.Map, b.Minor, b.baseMVA, b.dropped = &network.Map{}, map[int]bool{}, c.BaseMVA, map[int]bool{}
 	for _, bus := range c.Buses {
 		if bus.Type == matpower.Isolated {
 			b.dropped[bus.ID] = true
@@ -37,31 +39,8 @@ func (b *builder) keepInService(c *matpower.Case) error {
 	if b.model == modelAC {
 		b.dropDeadIslands(c)
 	}
-	position := make([]int, len(c.Buses))
-	for k, bus := range c.Buses {
-		if b.dropped[bus.ID] {
-			continue
-		}
-		position[k], b.buses = len(b.buses), append(b.buses, bus)
-		b.AddNode(strconv.Itoa(bus.ID))
-		if bus.StarPoint {
-			b.Minor[position[k]] = true
-		}
-	}
-	b.branchesAt = make([][]int, len(b.buses))
-	for _, branch := range c.Branches {
-		if !b.isClosed(c, branch) {
-			from, to := c.Buses[branch.From].ID, c.Buses[branch.To].ID
-			b.opened[[2]int{from, to}], b.opened[[2]int{to, from}] = true, true
-			continue
-		}
-		branch.From, branch.To = position[branch.From], position[branch.To]
-		for _, bus := range []int{branch.From, branch.To} {
-			b.branchesAt[bus] = append(b.branchesAt[bus], len(b.branches))
-		}
-		b.branches = append(b.branches, branch)
-		b.Map.Edges = append(b.Map.Edges, network.Edge{From: branch.From, To: branch.To})
-	}
+	position := b.keepBuses(c)
+	b.keepBranches(c, position)
 	if len(b.branches) == 0 {
 		return b.noBranchError(c)
 	}
@@ -79,6 +58,60 @@ func (b *builder) keepInService(c *matpower.Case) error {
 		b.Warnf("%s: the DC lines are held at their set points, so they carry none of the deviations", b.name)
 	}
 	return nil
+}
+
+// keepBuses returns the new place of each of the case's buses that is kept.
+func (b *builder) keepBuses(c *matpower.Case) []int {
+	position := make([]int, len(c.Buses))
+	for k, bus := range c.Buses {
+		if b.dropped[bus.ID] {
+			continue
+		}
+		position[k], b.buses = len(b.buses), append(b.buses, bus)
+		b.AddNode(strconv.Itoa(bus.ID))
+		if bus.StarPoint {
+			b.Minor[position[k]] = true
+		}
+	}
+	return position
+}
+
+func (b *builder) keepBranches(c *matpower.Case, position []int) {
+	b.branchesAt, b.opened = make([][]int, len(b.buses)), map[string]bool{}
+	parallel := map[[2]int]int{}
+	for _, branch := range c.Branches {
+		from, to := c.Buses[branch.From].ID, c.Buses[branch.To].ID
+		pair := [2]int{min(from, to), max(from, to)}
+		parallel[pair]++
+		circuit := parallel[pair]
+		if !b.isClosed(c, branch) {
+			b.opened[endName(from, to, circuit)], b.opened[endName(to, from, circuit)] = true, true
+			continue
+		}
+		branch.From, branch.To = position[branch.From], position[branch.To]
+		for _, bus := range []int{branch.From, branch.To} {
+			b.branchesAt[bus] = append(b.branchesAt[bus], len(b.branches))
+		}
+		b.branches, b.circuits = append(b.branches, branch), append(b.circuits, circuit)
+		b.Map.Edges = append(b.Map.Edges, network.Edge{From: branch.From, To: branch.To})
+	}
+}
+
+// endName names the end of a branch by the numbers of its buses, BUS-OTHER, with the circuit if that is not the first.
+func endName(bus, other, circuit int) string {
+	if circuit == 1 {
+		return fmt.Sprintf("%d-%d", bus, other)
+	}
+	return fmt.Sprintf("%d-%d-%d", bus, other, circuit)
+}
+
+// endNames names the ends of branches at a bus.
+func (t *topology) endNames(bus int) []string {
+	names := make([]string, len(t.branchesAt[bus]))
+	for k, branch := range t.branchesAt[bus] {
+		names[k] = endName(t.buses[bus].ID, t.buses[t.farEnd(branch, bus)].ID, t.circuits[branch])
+	}
+	return names
 }
 
 func (b *builder) isClosed(c *matpower.Case, branch matpower.Branch) bool {
