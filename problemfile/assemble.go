@@ -18,7 +18,7 @@ func (f *File) assemble(ctx context.Context, root reflect.Value, d *decoder, opt
 	if err != nil {
 		return err
 	}
-	if err := override(model, section, options); err != nil {
+	if err := f.override(ctx, model, section, options); err != nil {
 		return f.places.wrap(0, err)
 	}
 	if model == nil {

@@ -90,7 +90,7 @@ func (f *File) read(ctx context.Context, source bareFile, options Options) error
 	}
 	section, err := model.bare(source)
 	if err == nil {
-		err = override(model, section, options)
+		err = f.override(ctx, model, section, options)
 	}
 	if err != nil {
 		return f.places.wrap(0, err)

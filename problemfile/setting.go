@@ -2,6 +2,7 @@ package problemfile
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"net/url"
@@ -75,14 +76,15 @@ func goalSetting(goals ...string) Setting {
 }
 
 // override applies the options to a section. Model and section are nil for an explicit problem.
-func override(m *Model, s section, options Options) error {
+func (f *File) override(ctx context.Context, m *Model, s section, options Options) error {
+	d := &decoder{ctx: ctx, file: f, dir: "."}
 	given := options.overrides()
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		setting, known := m.setting(name)
 		if !known {
 			return misplacedSetting(name)
 		}
-		if err := setting.apply(reflect.ValueOf(s).Elem(), given[name]); err != nil {
+		if err := setting.apply(d, reflect.ValueOf(s).Elem(), given[name]); err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
@@ -113,8 +115,8 @@ func misplacedSetting(name string) error {
 	return fmt.Errorf("the setting %s is not for this kind of file, but for: %s", name, strings.Join(takers, ", "))
 }
 
-// apply sets the key as the decoder would, except that a path stays relative to the working directory.
-func (s Setting) apply(section reflect.Value, value string) error {
+// apply sets the key as the decoder would, except that a path stays as it was typed.
+func (s Setting) apply(d *decoder, section reflect.Value, value string) error {
 	if s.Name == "areas" && hasKey(section.Type(), "area_file") {
 		return setAreas(section, value)
 	}
@@ -137,7 +139,7 @@ func (s Setting) apply(section reflect.Value, value string) error {
 			node.Items = append(node.Items, document.Node{Kind: document.Quoted, Text: strings.TrimSpace(item)})
 		}
 	}
-	return new(decoder).value(target, &node)
+	return d.value(target, &node)
 }
 
 func setAreas(section reflect.Value, value string) error {

@@ -74,14 +74,18 @@ func TestEverySettingHasItsKey(t *testing.T) {
 	for _, m := range models {
 		for _, setting := range m.Settings {
 			values := setting.Values
-			if setting.Switch {
+			switch {
+			case setting.Switch:
 				values = []string{"true"}
-			} else if values == nil {
+			case setting.TakesFile:
+				values = append(values, folder(t, "table.csv", "1\n2\n"))
+			case values == nil:
 				values = []string{"1"}
 			}
 			for _, value := range values {
 				s := reflect.New(reflect.TypeOf(m.section).Elem())
-				if err := override(&m, s.Interface().(section), Options{}.With(setting.Name, value)); err != nil || s.Elem().IsZero() {
+				err := new(File).override(t.Context(), &m, s.Interface().(section), Options{}.With(setting.Name, value))
+				if err != nil || s.Elem().IsZero() {
 					t.Errorf("%s: %s = %s is not taken (%v)", m.Key, setting.Name, value, err)
 				}
 			}

@@ -13,7 +13,7 @@ import (
 )
 
 // Design writes the page of a design. It is fullest if the Settings had Worth, Everything and Top.
-func Design(_ context.Context, w io.Writer, source Source, r *infostruct.Result) error {
+func Design(ctx context.Context, w io.Writer, source Source, r *infostruct.Result) error {
 	p := page{
 		Source: source, Kind: "Design", Headline: decision(r), Remark: render.Fitted(r),
 		Verdict: render.Verdict(r), Proven: r.Optimal,
@@ -22,7 +22,7 @@ func Design(_ context.Context, w io.Writer, source Source, r *infostruct.Result)
 	if !r.Optimal && (r.Bound != nil || r.PriceBound != nil) {
 		p.Verdict = "This is not proven optimal. " + p.Verdict
 	}
-	hearing, trajectories, err := dynamicSections(source.Dynamics, r.Solution)
+	hearing, trajectories, err := controlSections(ctx, source.Dynamics, r)
 	if err != nil {
 		return err
 	}

@@ -50,7 +50,7 @@ func TestTimeLimitEndsLoading(t *testing.T) {
 func TestEveryTimeLimitReachesTheLibrary(t *testing.T) {
 	t.Parallel()
 	for _, command := range []string{
-		"design example:team -k 5 --method exact", "modularity example:team", "study --instances 100000",
+		"design example:team -k 5 --method exact", "modularity example:team", "study --instances 20",
 	} {
 		got := runJSON[struct{ Stop string }](t, "", strings.Fields(command+" --time-limit 1ns")...)
 		if got.Stop != "time limit" {
