@@ -185,7 +185,7 @@ func TestRefusals(t *testing.T) {
 	for _, c := range [][]string{
 		{"", "p.yaml", "empty"},
 		{"# nothing\n", "p.yaml", "empty"},
-		{"bus,area\n1,2", "p.yaml:1", "no problem file"},
+		{"bus,area\none,two", "p.yaml:1", "no problem file"},
 		{"PK\x03\x04\x00\x00\x01\x01\x01\x01", "p.yaml", "not a text file"},
 		{"state: {}\nfuture: 1\nVersion: 2", "p.yaml:3", "version", "2"},
 		{"state:\n  covarience: 1", "p.yaml:2", `"covarience"`, `nearest known key is "covariance"`},

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"errors"
+	"io"
 	"strconv"
 	"strings"
 
@@ -48,7 +50,9 @@ With --leader one commits first, and gets the design that does best after the ot
 			source := a.source(args[0], file)
 			source.Required, source.Forbidden = settings.Require, settings.Forbid
 			forced := render.Forced(settings.Require, settings.Forbid)
-			written := writeReport(command.Context(), reportPath, report.Contest, source, result)
+			written := a.writeReport(command.Context(), reportPath, func(ctx context.Context, w io.Writer) error {
+				return report.Contest(ctx, w, source, result)
+			})
 			printed := a.print(result, func(page *render.Page) { page.Contest(result, render.UnitOf(file.Problem), forced) })
 			return errors.Join(written, printed)
 		},

@@ -20,9 +20,18 @@ func bindReport(command *cobra.Command, path *string) {
 	command.Flags().StringVar(path, "report", "", "write the result as a page to this HTML `file`")
 }
 
+// pageGrace is how long a page may still spend on its optional parts, after Ctrl-C or the time limit.
+const pageGrace = time.Second
+
 // writeReport writes a page, even after Ctrl-C. For an empty path it does nothing.
-func writeReport[R any](ctx context.Context, path string, page func(context.Context, io.Writer, report.Source, R) error, source report.Source, result R) error {
-	return writeOutput(path, func(w io.Writer) error { return page(context.WithoutCancel(ctx), w, source, result) })
+func (a *app) writeReport(ctx context.Context, path string, page func(context.Context, io.Writer) error) error {
+	pageCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(pageGrace, cancel) })()
+	if a.timeLimit > 0 {
+		defer time.AfterFunc(a.timeLeft()+pageGrace, cancel).Stop()
+	}
+	return writeOutput(path, func(w io.Writer) error { return page(pageCtx, w) })
 }
 
 // source describes this run for a page. The file is nil for a command that reads none.
@@ -125,7 +134,10 @@ func (a *app) reportDesign(
 	}
 	rivalsCtx, cancel := context.WithTimeout(ctx, allowed)
 	defer cancel()
-	err := writeReport(ctx, path, report.Design, a.source(name, file), withRunnersUp(rivalsCtx, file, settings, r))
+	full := withRunnersUp(rivalsCtx, file, settings, r)
+	err := a.writeReport(ctx, path, func(ctx context.Context, w io.Writer) error {
+		return report.Design(ctx, w, a.source(name, file), full)
+	})
 	for i := range r.Steps {
 		r.Steps[i].Worth = nil
 	}

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"errors"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -57,7 +59,9 @@ finds the optimum and by how much it misses. The defaults are the paper's sizes.
 			if err != nil {
 				return err
 			}
-			written := writeReport(command.Context(), reportPath, report.Study, a.source("", nil), result)
+			written := a.writeReport(command.Context(), reportPath, func(ctx context.Context, w io.Writer) error {
+				return report.Study(ctx, w, a.source("", nil), result)
+			})
 			return errors.Join(written, a.print(result, func(page *render.Page) { page.Study(result) }))
 		},
 	}

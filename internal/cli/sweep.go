@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"errors"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -51,7 +53,9 @@ The time limit applies to each point.`,
 				return err
 			}
 			a.warn(results[len(results)-1].Warnings)
-			written := writeReport(command.Context(), reportPath, report.Sweep, a.source(args[0], file), results)
+			written := a.writeReport(command.Context(), reportPath, func(ctx context.Context, w io.Writer) error {
+				return report.Sweep(ctx, w, a.source(args[0], file), results)
+			})
 			return errors.Join(written, a.print(map[string]any{"sweep": results}, func(page *render.Page) { page.Sweep(results) }))
 		},
 	}
