@@ -123,8 +123,10 @@ func (a *acFlow) objective(context.Context) (netmodel.Objective, error) {
 
 func (a *acFlow) describe() {
 	a.Assumef("Each load's P and Q deviate independently, with a standard deviation of %s of their size and at least %.4g "+
-		"per unit; each voltage set point deviates by %.4g per unit.", percent(a.loadDeviation), a.minDeviation, a.setPointDeviation)
-	a.Assumef("The generators share any imbalance in proportion to their Pmax, and PMUs read phasors against an unknown clock.")
+		"per unit; each voltage set point deviates by %.4g per unit.",
+		percent(a.loadDeviation), a.minDeviation, a.setPointDeviation)
+	a.Assumef("The generators share any imbalance in proportion to their Pmax, and PMUs read phasors against an " +
+		"unknown clock.")
 	a.Assumef("A PMU gives its own area the bus's voltage (standard deviation %s) and the current into each branch there "+
 		"(%s, and at least %.4g per unit).", percent(a.phasorNoise), percent(a.currentNoise), a.minCurrentNoise)
 	if len(a.Meters) > 0 {

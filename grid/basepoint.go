@@ -29,7 +29,8 @@ func (b *builder) checkFinite() error {
 		}
 		for _, g := range b.generators[k] {
 			if !finite(real(g.Output), imag(g.Output), g.SetPoint) {
-				return netmodel.Errorf("", "%s: a generator at bus %d has a Pg, Qg or Vg that is not finite", b.name, bus.ID)
+				return netmodel.Errorf("", "%s: a generator at bus %d has a Pg, Qg or Vg that is not finite",
+					b.name, bus.ID)
 			}
 		}
 	}
@@ -88,7 +89,8 @@ func (a *acFlow) schedule(references []int) (stored, wanted []float64, err error
 			continue
 		}
 		if setPoint <= 0 {
-			return nil, nil, netmodel.Errorf("", "%s: the generator at bus %d has the voltage set point %v", a.name, bus.ID, setPoint)
+			return nil, nil, netmodel.Errorf("", "%s: the generator at bus %d has the voltage set point %v",
+				a.name, bus.ID, setPoint)
 		}
 		wanted[n+k] = setPoint
 	}

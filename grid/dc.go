@@ -182,16 +182,20 @@ func scaled(factor float64, m *sparse.Matrix) *sparse.Matrix {
 }
 
 func (d *dcFlow) describe() {
-	d.Assumef("Each bus's injection deviates independently, with a standard deviation of %s of its load and at least %.4g per unit.",
+	d.Assumef("Each bus's injection deviates independently, with a standard deviation of %s of its load and at "+
+		"least %.4g per unit.",
 		percent(d.loadDeviation), d.minDeviation)
 	if d.sharedSlack {
-		d.Assumef("The generators share any imbalance in proportion to their Pmax, and PMUs read angles against an unknown clock.")
+		d.Assumef("The generators share any imbalance in proportion to their Pmax, and PMUs read angles against " +
+			"an unknown clock.")
 	} else {
 		d.Assumef("The reference bus takes up any imbalance, and PMUs read angles against it.")
 	}
-	d.Assumef("Both sides read a flow meter on each of the %d ties between areas, with errors of standard deviation %.4g per unit.",
+	d.Assumef("Both sides read a flow meter on each of the %d ties between areas, with errors of standard "+
+		"deviation %.4g per unit.",
 		len(d.Meters), d.meterNoise)
-	d.Assumef("A PMU gives its own area the bus's angle (standard deviation %.4g rad) and the flow on each branch there (%.4g per unit).",
+	d.Assumef("A PMU gives its own area the bus's angle (standard deviation %.4g rad) and the flow on each "+
+		"branch there (%.4g per unit).",
 		d.angleNoise, d.flowNoise)
 	if d.hasConventionalMeters() {
 		d.Assumef("Other meters read injections and flows with errors of standard deviation %.4g per unit.", d.scadaNoise)
@@ -200,7 +204,8 @@ func (d *dcFlow) describe() {
 		d.Premise = "DC flow, one slack bus, and no meters but those on ties"
 		d.Refinements = []string{"model: ac", "slack: shared", "scada: all"}
 	}
-	d.Assumef("Power flow is DC and static: there are no losses, voltages or reactive power, no limits on lines or generators, and no outages.")
+	d.Assumef("Power flow is DC and static: there are no losses, voltages or reactive power, no limits on lines " +
+		"or generators, and no outages.")
 }
 
 func percent(fraction float64) string { return fmt.Sprintf("%.4g %%", 100*fraction) }

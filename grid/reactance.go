@@ -34,7 +34,8 @@ func (b *builder) replaceNegligible(pinned map[int]bool) error {
 		size := b.impedance(*branch)
 		if size == 0 || size < negligible*median && !pinned[branch.From] && !pinned[branch.To] {
 			if substitute == 0 {
-				return b.branchError(*branch, "has zero or negligible reactance; give it one, merge its buses, or set zero_reactance")
+				return b.branchError(*branch, "has zero or negligible reactance; give it one, merge its buses, "+
+					"or set zero_reactance")
 			}
 			branch.Reactance, replaced = substitute, append(replaced, b.branchName(*branch))
 		}
@@ -89,7 +90,8 @@ func (t *topology) laplacian(weight func(matpower.Branch) float64, pinned map[in
 		ends := incidence(branch, pinned)
 		for _, end := range ends {
 			for _, other := range ends {
-				entries = append(entries, sparse.Entry{Row: end.column, Col: other.column, Value: end.value * other.value * weight(branch)})
+				value := end.value * other.value * weight(branch)
+				entries = append(entries, sparse.Entry{Row: end.column, Col: other.column, Value: value})
 			}
 		}
 	}
@@ -123,8 +125,8 @@ func (t *topology) cancelling(references []int) string {
 	}
 	n, pinned := len(t.buses), setOf(references)
 	size := func(branch matpower.Branch) float64 { return math.Abs(susceptance(branch)) }
-	shifted := t.laplacian(func(branch matpower.Branch) float64 { return susceptance(branch) + cancelShift*size(branch) }, pinned)
-	factor, err := sparse.Factorize(sparse.New(n, n, append(shifted, units(references)...)))
+	shifted := func(branch matpower.Branch) float64 { return susceptance(branch) + cancelShift*size(branch) }
+	factor, err := sparse.Factorize(sparse.New(n, n, append(t.laplacian(shifted, pinned), units(references)...)))
 	if err != nil {
 		return ""
 	}

@@ -1,8 +1,6 @@
 package grid
 
 import (
-	"slices"
-
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
@@ -87,5 +85,5 @@ func (b *builder) rtu(bus int) []reading {
 	for _, branch := range b.branchesAt[bus] {
 		readings = append(readings, b.meter(bus, branch, flowP, flowQ)...)
 	}
-	return slices.Clip(readings)
+	return readings
 }

@@ -108,7 +108,8 @@ func (b *builder) readMeters(atBus [][]reading) error {
 	if len(rows) == 0 {
 		b.Warnf("%s: the table lists no meters", t.Name)
 	}
-	b.Assumef("The areas have the %d meters of %s, with the errors that it gives.", len(rows)-len(open)-len(unknown), t.Name)
+	b.Assumef("The areas have the %d meters of %s, with the errors that it gives.",
+		len(rows)-len(open)-len(unknown), t.Name)
 	return nil
 }
 
@@ -184,12 +185,14 @@ func (m meterTable) findEnd(row meterRow) (bus, branch int, err error) {
 	if row.branch != "" {
 		parts := append(strings.Split(row.branch, "-"), circuit)
 		if len(parts) < 3 || len(parts) > 4 {
-			return 0, 0, fmt.Errorf("the branch is %.40q, but must be two buses, such as 4-7, or 4-7-2 for a second circuit", row.branch)
+			return 0, 0, fmt.Errorf("the branch is %.40q, but must be two buses, such as 4-7, or 4-7-2 for a "+
+				"second circuit", row.branch)
 		}
 		from, to, circuit = strings.TrimSpace(parts[0]), strings.TrimSpace(parts[1]), strings.TrimSpace(parts[2])
 	}
 	if to == "" {
-		return 0, 0, errors.New("a flow meter needs its branch: a cell such as 4-7 in a column named branch, or the columns bus and to")
+		return 0, 0, errors.New("a flow meter needs its branch: a cell such as 4-7 in a column named branch, or " +
+			"the columns bus and to")
 	}
 	if row.bus != "" && m.whole(row.bus) == m.whole(to) {
 		from, to = to, from
@@ -211,5 +214,6 @@ func (m meterTable) findEnd(row meterRow) (bus, branch int, err error) {
 		return 0, 0, errOutOfService
 	}
 	written := strings.TrimSuffix(from+"-"+to+"-"+circuit, "-")
-	return 0, 0, fmt.Errorf("there is no branch %.40s; those at bus %d are %s", written, m.buses[bus].ID, netmodel.Some(names))
+	return 0, 0, fmt.Errorf("there is no branch %.40s; those at bus %d are %s",
+		written, m.buses[bus].ID, netmodel.Some(names))
 }

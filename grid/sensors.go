@@ -51,7 +51,8 @@ func (b *builder) selectBuses(key string, numbers []int) ([]bool, error) {
 	selected, err := netmodel.Select(key, b.Noun, numbers, b.Positions())
 	for bus, isSelected := range selected {
 		if isSelected && b.buses[bus].StarPoint {
-			return nil, netmodel.Errorf(key, "%s names bus %d, which is the star point of a transformer", key, b.buses[bus].ID)
+			return nil, netmodel.Errorf(key, "%s names bus %d, which is the star point of a transformer",
+				key, b.buses[bus].ID)
 		}
 	}
 	return selected, err

@@ -211,7 +211,8 @@ func (b *builder) references(matters bool) []int {
 		b.Warnf("%s: where an island has no working bus of type 3, the reference is bus %s", b.name, netmodel.Some(chosen))
 	}
 	if matters && len(demoted) > 0 {
-		b.Warnf("%s: only an island's first bus of type 3 is its reference, so bus %s is not", b.name, netmodel.Some(demoted))
+		b.Warnf("%s: only an island's first bus of type 3 is its reference, so bus %s is not",
+			b.name, netmodel.Some(demoted))
 	}
 	return references
 }

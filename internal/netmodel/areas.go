@@ -50,7 +50,8 @@ func (n *Network) SetAreas(count int, file string, ignored map[int]bool, groupin
 		}
 	}
 	n.partition(defaultAreas(nodes))
-	n.Warnf("the data has no areas, so an automatic partition made %d; set areas to a number or a table to choose them", len(n.areas))
+	n.Warnf("the data has no areas, so an automatic partition made %d; set areas to a number or a table to choose them",
+		len(n.areas))
 	return nil
 }
 
@@ -123,7 +124,8 @@ func (n *Network) readAreas(file string) error {
 			continue
 		}
 		if notAName.MatchString(row.Cells[0]) {
-			return Errorf("area_file", "%s:%d: %.40q cannot name an area: it marks a missing value or holds a control character",
+			return Errorf("area_file", "%s:%d: %.40q cannot name an area: it marks a missing value or holds a "+
+				"control character",
 				t.Name, row.Line, row.Cells[0])
 		}
 		ids[node] = areaID(t, row.Cells[0])

@@ -73,7 +73,8 @@ func (n *Network) addAttacker(attack Attack, links []infostruct.Candidate) {
 	}
 	if attack.Jam {
 		noise := *attack.JamNoise
-		n.Assumef("An attacker may jam any of the %s, adding noise of standard deviation %.4g to each reading.", kinds, noise)
+		n.Assumef("An attacker may jam any of the %s, adding noise of standard deviation %.4g to each reading.",
+			kinds, noise)
 		for _, target := range targets {
 			n.addAttack("jam-", target, infostruct.Candidate{Jam: []string{target}, Noise: noise * noise, Price: new(attack.JamPrice)})
 		}

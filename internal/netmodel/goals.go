@@ -29,7 +29,8 @@ type Control struct {
 // So Q = E'W, P = E'WE + diag(effort) and S = W. Only P is written out.
 func (n *Network) Balance(ctx context.Context, threads int, w mat.Matrix, controls []Control) (Objective, error) {
 	if len(controls) > maxControls {
-		return Objective{}, Errorf("goal", "the goal balance would have %d decisions, past the limit of %d", len(controls), maxControls)
+		return Objective{}, Errorf("goal", "the goal balance would have %d decisions, past the limit of %d",
+			len(controls), maxControls)
 	}
 	order, decisions := n.byArea(len(controls), func(k int) int { return controls[k].Node })
 	states := make([]int, len(order))
@@ -58,7 +59,8 @@ func (n *Network) Balance(ctx context.Context, threads int, w mat.Matrix, contro
 			p.Set(j, i, mean)
 		}
 		if p.Add(i, i, controls[k].Effort); math.IsNaN(p.At(i, i)) || math.IsInf(p.At(i, i), 0) {
-			return Objective{}, Errorf("", "the cost overflows at %s; check the units of the data", n.Map.Nodes[controls[k].Node].Name)
+			return Objective{}, Errorf("", "the cost overflows at %s; check the units of the data",
+				n.Map.Nodes[controls[k].Node].Name)
 		}
 	}
 	return Objective{Cost: infostruct.Cost{Q: linop.Multiply(pick, w), P: p, S: w}, Decisions: decisions}, nil

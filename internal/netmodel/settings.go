@@ -102,7 +102,8 @@ func Select[Name comparable](key, noun string, names []Name, position map[Name]i
 	for k, name := range names {
 		i, ok := position[name]
 		if !ok {
-			return nil, Errorf(fmt.Sprintf("%s[%d]", key, k), "%s names %s %v, which is not in the network", key, noun, name)
+			return nil, Errorf(fmt.Sprintf("%s[%d]", key, k), "%s names %s %v, which is not in the network",
+				key, noun, name)
 		}
 		selected[i] = true
 	}

@@ -135,7 +135,8 @@ func (p *parser) readHeader() error {
 		p.warnf(r.line, "the file gives no version, so it is read as version %d", p.version)
 	}
 	if p.version < firstVersion || p.version > lastVersion {
-		return p.errorf(r.line, "the file is of version %d; save it as a version from %d to %d", p.version, firstVersion, lastVersion)
+		return p.errorf(r.line, "the file is of version %d; save it as a version from %d to %d",
+			p.version, firstVersion, lastVersion)
 	}
 	for range 2 { // the title
 		p.nextLine()

@@ -61,7 +61,8 @@ func (p *parser) sections() []section {
 	sections = append(sections,
 		section{name: "GNE device", since: 32, place: trailing, loss: "their power is missing from the base point"},
 		section{name: "induction machine", since: 33, place: trailing, loss: "their power is missing from the loads"},
-		section{name: "substation", since: 34, place: trailing, loss: "each bus is one node, whatever its breakers' states"},
+		section{name: "substation", since: 34, place: trailing, loss: "each bus is one node, whatever its " +
+			"breakers' states"},
 	)
 	if p.hasSystemWideData() {
 		sections = slices.Insert(sections, 0, section{name: "system-wide", since: 34})

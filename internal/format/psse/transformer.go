@@ -125,7 +125,8 @@ func (p *parser) leakage(r *record, pair, cz int) complex128 {
 		size := reactance
 		resistance /= wattsPerMW * base
 		if math.Abs(resistance) > size {
-			r.failf("the load loss R%s makes a resistance of %.4g, above the whole impedance X%s", suffix, resistance, suffix)
+			r.failf("the load loss R%s makes a resistance of %.4g, above the whole impedance X%s",
+				suffix, resistance, suffix)
 		}
 		reactance = math.Sqrt(max(0, size*size-resistance*resistance))
 	}
