@@ -25,8 +25,9 @@ type compiled struct {
 
 	agentNames, signalNames, teamNames, candidateNames names
 
-	groups []search.Group
-	rules  []search.Rule
+	groups  []search.Group
+	waivers []search.Waiver
+	rules   []search.Rule
 
 	warnings []string // for every result
 

@@ -6,17 +6,22 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 func (c *compiled) readLimits() error {
-	if err := c.readGroups(); err != nil {
+	groupNames := &names{kind: "group"}
+	if err := c.readGroups(groupNames); err != nil {
+		return err
+	}
+	if err := c.readWaivers(groupNames); err != nil {
 		return err
 	}
 	return c.readRules()
 }
 
-func (c *compiled) readGroups() error {
-	groupNames := names{kind: "group"}
+// readGroups adds the groups that have a name to groupNames.
+func (c *compiled) readGroups(groupNames *names) error {
 	for g, group := range c.problem.Groups {
 		at := place{list: "groups", index: g, kind: "group", name: group.Name}
 		if group.Name == "" {
@@ -40,14 +45,37 @@ func (c *compiled) readGroups() error {
 	return nil
 }
 
+func (c *compiled) readWaivers(groupNames *names) error {
+	var named []int // the groups, in the order of groupNames
+	for g, group := range c.problem.Groups {
+		if group.Name != "" {
+			named = append(named, g)
+		}
+	}
+	for w, waiver := range c.problem.Waivers {
+		at := place{list: "waivers", index: w, kind: "waiver", name: waiver.Name}
+		if len(waiver.Groups) == 0 {
+			return at.errorf("needs groups: those in which it may stand in for a pick")
+		}
+		groups, err := groupNames.findAll(at.dot("groups"), waiver.Groups)
+		if err != nil {
+			return err
+		}
+		c.waivers = append(c.waivers, search.Waiver{Groups: model.Select(named, groups)})
+	}
+	return nil
+}
+
 func (c *compiled) readRules() (err error) {
 	for r, rule := range c.problem.Rules {
 		at := place{list: "rules", index: r, kind: "rule", name: rule.Name}
 		limit := search.Rule{Name: cmp.Or(rule.Name, fmt.Sprintf("#%d", r+1))}
-		if limit.When, err = c.candidateNames.findAll(at.dot("when"), rule.When); err != nil {
+		limit.When, err = c.candidateNames.findAll(at.dot("when"), rule.When)
+		if err != nil {
 			return err
 		}
-		if limit.Needs, err = c.candidateNames.findAll(at.dot("needs"), rule.Needs); err != nil {
+		limit.Needs, err = c.candidateNames.findAll(at.dot("needs"), rule.Needs)
+		if err != nil {
 			return err
 		}
 		c.rules = append(c.rules, limit)

@@ -2,13 +2,14 @@ package infostruct
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/remote/tasks"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
 	"github.com/infostruct/infostruct/internal/search/contest"
 	"github.com/infostruct/infostruct/internal/solver/engine"
@@ -21,7 +22,7 @@ type ContestSettings struct {
 	Limits map[string]Limit
 	// Leader, if set, is the team that commits first. The other sees its choice and answers best.
 	Leader string
-	// Require and Forbid may name candidates of either team.
+	// Require and Forbid may name candidates of either team, also by patterns with * and ?.
 	Require, Forbid []string
 	TimeLimit       time.Duration // zero means none
 	Threads         int           // zero means every core
@@ -101,51 +102,39 @@ type Commitment struct {
 // the equilibrium of the resulting game is played. If the context ends or the time runs out, it
 // returns the best play so far, which is then not marked as certified or optimal.
 func Contest(ctx context.Context, p *Problem, settings ContestSettings) (*ContestResult, error) {
-	r, err := newReferee(ctx, p, settings)
+	if err := checkTimeLimit(settings.TimeLimit); err != nil {
+		return nil, err
+	}
+	limited, cancel := withTimeLimit(ctx, settings.TimeLimit, 0)
+	defer cancel()
+	r, err := newReferee(limited, p, settings)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.beginRemote(ctx); err != nil {
+	if err := r.start(ctx); err != nil {
 		return nil, err
 	}
-	limited := ctx
-	if settings.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		limited, cancel = context.WithTimeout(ctx, settings.TimeLimit)
-		defer cancel()
+	result, sharper, err := r.play(limited)
+	for err == nil && sharper != nil && limited.Err() == nil {
+		r.engine, r.settings.Executor = sharper, nil
+		first := result
+		result, sharper, err = r.play(limited)
+		if limited.Err() != nil {
+			first.Stop = Stop(search.StopOf(limited))
+			return first, nil
+		}
 	}
-	result := &ContestResult{Teams: [2]string{r.Teams[r.sides[0]].Name, r.Teams[r.sides[1]].Name}, Limits: settings.Limits, Stop: Finished}
-	play := r.simultaneous
-	if settings.Leader != "" {
-		play = r.lead
-	}
-	tally, complete, err := play(limited, result)
-	if err != nil {
-		return nil, public(err)
-	}
-	switch {
-	case complete:
-	case errors.Is(ctx.Err(), context.Canceled):
-		result.Stop = Interrupted
-	case limited.Err() != nil:
-		result.Stop = TimeLimit
-	default:
-		result.Stop = TooLarge
-	}
-	r.withdrawDoubtful(result)
-	if result.Evaluations = tally.Evaluations; tally.Valueless {
-		result.Warnings = append(result.Warnings, "some pairs of sets were skipped because they have no unique equilibrium")
-	}
-	return result, nil
+	return result, r.compiled.searchError(limited, err)
 }
 
 // referee turns a problem into a game between sides 0 and 1.
 type referee struct {
-	*compiled
-	engine   *engine.Engine
-	settings ContestSettings
-	sides    [2]int // the teams
-	game     contest.Game
+	compiled   *compiled
+	engine     *engine.Engine
+	settings   ContestSettings
+	sides      [2]int // the teams
+	spaces     [2]*search.Space
+	tableCells int // as in contest.Game
 }
 
 func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*referee, error) {
@@ -154,35 +143,28 @@ func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*ref
 		return nil, err
 	}
 	r := &referee{compiled: c, settings: settings}
-	if r.sides, err = c.contestants(settings); err != nil {
+	r.sides, err = c.contestants(settings)
+	if err != nil {
 		return nil, err
+	}
+	required, err := c.matching(setting("require"), settings.Require)
+	if err != nil {
+		return nil, err
+	}
+	limits := map[int]Limit{}
+	for name, limit := range settings.Limits {
+		team, _ := c.teamNames.lookUp(name)
+		limits[team] = limit
 	}
 	for side, team := range r.sides {
-		theirs := func(names []string) []string {
-			return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-				e, known := c.candidateNames.lookUp(name)
-				return known && c.Candidates[e].Team == r.sides[1-side]
-			})
+		if limits[team] == (Limit{}) {
+			return nil, c.errNoLimit(team)
 		}
-		if r.game.Spaces[side], err = c.space(ctx, team, settings.Limits[c.Teams[team].Name], theirs(settings.Require), theirs(settings.Forbid)); err != nil {
+		own := slices.DeleteFunc(slices.Clone(required), func(e int) bool { return c.Candidates[e].Team == r.sides[1-side] })
+		r.spaces[side], err = c.space(ctx, team, limits[team], c.candidateNames.of(own), settings.Forbid)
+		if err != nil {
 			return nil, err
 		}
-	}
-	if r.engine, err = c.start(ctx); err != nil {
-		return nil, err
-	}
-	first, second := c.Teams[r.sides[0]], c.Teams[r.sides[1]]
-	effects := [2][]model.Effect{c.Effects(r.sides[0]), c.Effects(r.sides[1])}
-	r.game = contest.Game{
-		Spaces: r.game.Spaces, ZeroSum: first.Cost == second.Cost && first.Sign != second.Sign,
-		Cost: r.cost, Evaluate: r.evaluate, Idle: c.Idle, Effort: r.engine.Effort, Resolution: r.engine.Resolution(), Threads: c.threads,
-		Direction: func(side, candidate int) int { return int(effects[side][candidate]) },
-	}
-	if r.game.Baseline, err = r.cost(ctx, nil); err != nil {
-		return nil, public(err)
-	}
-	if settings.Progress != nil {
-		r.game.Progress = func(stage string, share float64) { settings.Progress(Progress{Stage: stage, Share: share}) }
 	}
 	return r, nil
 }
@@ -191,18 +173,18 @@ func (c *compiled) contestants(settings ContestSettings) (sides [2]int, err erro
 	if len(c.Teams) < 2 {
 		return sides, inputErrorf("", "a contest needs two teams, and this problem has one; add teams, or on a network an attacker")
 	}
-	teams, err := c.teamNames.findAll(section("a limit"), slices.Sorted(maps.Keys(settings.Limits)))
+	teams, err := c.teamNames.findAll(setting("limit"), slices.Sorted(maps.Keys(settings.Limits)))
 	if err != nil {
 		return sides, err
 	}
 	if len(teams) != 2 {
-		return sides, inputErrorf("", "a contest needs a limit for each of exactly two teams, as in -k %s=2 -k %s=1", c.Teams[0].Name, c.Teams[1].Name)
+		return sides, inputErrorf("limit", "a contest needs a limit for each of exactly two teams, such as %q and %q",
+			c.Teams[0].Name, c.Teams[1].Name)
 	}
-	if _, plays := settings.Limits[settings.Leader]; settings.Leader != "" && !plays {
-		return sides, inputErrorf("", "the leader %q is not one of the two teams in the contest, %s", settings.Leader, quoted(c.teamNames.of(teams)))
-	}
-	if settings.TimeLimit < 0 {
-		return sides, inputErrorf("", "the time limit is %v; it cannot be negative", settings.TimeLimit)
+	leader, known := c.teamNames.lookUp(settings.Leader)
+	if settings.Leader != "" && !(known && slices.Contains(teams, leader)) {
+		return sides, inputErrorf("leader", "the leader %q is not one of the two teams in the contest, %s",
+			settings.Leader, quoted(c.teamNames.of(teams)))
 	}
 	spansBoth := func(members []int) bool {
 		has := func(team int) bool {
@@ -210,31 +192,76 @@ func (c *compiled) contestants(settings ContestSettings) (sides [2]int, err erro
 		}
 		return has(teams[0]) && has(teams[1])
 	}
-	if g := slices.IndexFunc(c.groups, func(g search.Group) bool { return spansBoth(g.Members) }); g >= 0 {
-		return sides, inputErrorf("groups", "group %q holds candidates of both teams, who choose separately in a contest", c.groups[g].Name)
+	const shared = "candidates of both teams, who choose separately in a contest"
+	for _, group := range c.groups {
+		if spansBoth(group.Members) {
+			return sides, inputErrorf("groups", "group %q holds %s", group.Name, shared)
+		}
 	}
-	if r := slices.IndexFunc(c.rules, func(r search.Rule) bool { return spansBoth(slices.Concat(r.When, r.Needs)) }); r >= 0 {
-		return sides, inputErrorf("rules", "rule %q names candidates of both teams, who choose separately in a contest", c.rules[r].Name)
+	for _, rule := range c.rules {
+		if spansBoth(slices.Concat(rule.When, rule.Needs)) {
+			return sides, inputErrorf("rules", "rule %q names %s", rule.Name, shared)
+		}
 	}
 	return [2]int{slices.Min(teams), slices.Max(teams)}, nil
 }
 
-func (r *referee) pair(costs []float64) contest.Costs {
-	if costs == nil {
-		return contest.Costs{math.Inf(1), math.Inf(1)}
+// start prepares the engine, and hands the job to the executor if there is one.
+func (r *referee) start(ctx context.Context) (err error) {
+	r.engine, err = r.compiled.start(ctx)
+	if err == nil && r.settings.Executor != nil {
+		job := wire.Job{Problem: wire.Encode(*r.compiled.problem), Contest: &r.sides}
+		_, err = r.settings.Executor.Begin(ctx, wire.Encode(job))
 	}
-	return contest.Costs{costs[r.sides[0]], costs[r.sides[1]]}
+	return err
 }
 
+func (r *referee) game(ctx context.Context) (game *contest.Game, err error) {
+	c := r.compiled
+	first, second := c.Teams[r.sides[0]], c.Teams[r.sides[1]]
+	effects := [2][]model.Effect{c.Effects(r.sides[0]), c.Effects(r.sides[1])}
+	game = &contest.Game{
+		Spaces: r.spaces, ZeroSum: first.Cost == second.Cost && first.Sign != second.Sign,
+		Cost: r.cost, Evaluate: r.evaluate, Idle: c.Idle, Effort: r.engine.Effort, Resolution: r.engine.Resolution(),
+		Alone:     [2]search.Function{r.engine.Function(r.sides[0]), r.engine.Function(r.sides[1])},
+		Direction: func(side, candidate int) int { return int(effects[side][candidate]) },
+		Threads:   c.threads, TableCells: r.tableCells,
+	}
+	if progress := r.settings.Progress; progress != nil {
+		game.Progress = func(stage string, share float64) { progress(Progress{Stage: stage, Share: share}) }
+	}
+	game.Baseline, err = r.cost(context.WithoutCancel(ctx), nil)
+	return game, err
+}
+
+// cost is the two sides' costs, less the engine's origins.
 func (r *referee) cost(ctx context.Context, set []int) (contest.Costs, error) {
 	costs, err := r.engine.Costs(ctx, set)
-	return r.pair(costs), err
+	if costs == nil {
+		return contest.Costs{math.Inf(1), math.Inf(1)}, err
+	}
+	return contest.Costs{costs[r.sides[0]], costs[r.sides[1]]}, err
 }
 
-func (r *referee) evaluate(ctx context.Context, sets [][]int) ([]contest.Costs, error) {
-	costs := make([]contest.Costs, len(sets))
-	return costs, parallel.Try(r.threads, len(sets), func(i int) (err error) {
-		costs[i], err = r.cost(ctx, sets[i])
-		return err
-	})
+func (r *referee) batches() tasks.Batches {
+	local := func(ctx context.Context, sets [][]int) ([]float64, error) {
+		costs := make([]float64, 2*len(sets))
+		return costs, parallel.Try(r.compiled.threads, len(sets), func(i int) error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			pair, err := r.cost(ctx, sets[i])
+			copy(costs[2*i:], pair[:])
+			return err
+		})
+	}
+	return tasks.Batches{Width: 2, Effort: r.engine.Effort, Local: local}
+}
+
+func (r *referee) evaluate(ctx context.Context, sets [][]int) (costs []contest.Costs, err error) {
+	flat, err := r.batches().Evaluate(ctx, r.settings.Executor, sets)
+	for pair := range slices.Chunk(flat, 2) {
+		costs = append(costs, contest.Costs(pair))
+	}
+	return costs, err
 }

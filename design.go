@@ -7,12 +7,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
-	"sync"
 	"time"
 
+	"github.com/infostruct/infostruct/internal/remote/tasks"
+	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
-	"github.com/infostruct/infostruct/internal/solver/engine"
 )
 
 // Method is a way to search for a design (docs/design.md).
@@ -20,7 +19,8 @@ type Method string
 
 // The methods.
 const (
-	// Auto runs Swap and then tries for a proof, for ten seconds or the TimeLimit.
+	// Auto runs Swap and then tries for a proof, for the TimeLimit or else for a fixed amount of
+	// counted work, so that its answer depends on neither the load nor the threads.
 	Auto Method = search.Auto
 	// Greedy is the paper's algorithm: each step takes the truly best candidate.
 	Greedy Method = search.Greedy
@@ -37,9 +37,9 @@ const (
 // Settings steer Design. Only a Limit is needed.
 type Settings struct {
 	Limit
-	Team            string // whose design this is; empty means the first team
-	Method          Method // empty means Auto
-	Require, Forbid []string
+	Team            string        // whose design this is; empty means the first team
+	Method          Method        // empty means Auto
+	Require, Forbid []string      // names, or patterns with * and ?
 	Top             int           // also list this many best sets
 	TimeLimit       time.Duration // zero means none
 	Gap             float64       // stop once at most this share of the possible gain can be missed
@@ -72,13 +72,10 @@ type Progress struct {
 	Bound *float64
 }
 
-// maxTop bounds Settings.Top.
-const maxTop = 10_000
-
 // Design chooses the candidates that make a team's cost least. Other teams buy nothing.
 //
 // If the context ends or the time runs out, it returns the best allowed set so far with a true
-// bound, and Result.Stop says so. It returns the context's error only if there is no set yet.
+// bound, and Result.Stop says so. Its error wraps the context's only if there is no set yet.
 func Design(ctx context.Context, p *Problem, settings Settings) (*Result, error) {
 	results, err := Sweep(ctx, p, settings, []Limit{settings.Limit})
 	if err != nil {
@@ -91,42 +88,166 @@ func Design(ctx context.Context, p *Problem, settings Settings) (*Result, error)
 // that they have in common. The TimeLimit applies to each. If the context ends, the results so far are returned.
 // A limit that has no answer is left out, with a warning in the last result.
 func Sweep(ctx context.Context, p *Problem, settings Settings, limits []Limit) ([]*Result, error) {
-	started := time.Now()
-	d, err := newDesigner(ctx, p, settings, limits)
+	d, err := newDesigner(ctx, p, limits, settings)
 	if err != nil {
 		return nil, err
 	}
-	if d.remote, err = d.beginRemote(ctx, d.limits); err != nil {
+	if err := d.beginRemote(ctx); err != nil {
 		return nil, err
 	}
-	if d.settings.TimeLimit > 0 && len(limits) == 1 {
-		d.settings.TimeLimit = max(d.settings.TimeLimit-time.Since(started), 1)
-	}
-	path, err := d.commonPath(ctx)
-	if err != nil {
-		return nil, public(err)
-	}
+	d.path = d.commonPath(ctx)
 	var results []*Result
-	for i, space := range d.spaces {
-		options := d.options(space)
-		if path != nil {
-			options.Path = path[:min(len(path), space.Max)]
-		}
-		found, err := search.Minimise(ctx, d.f, space, options)
-		if err = public(err); d.skip(err) {
-			continue
-		} else if err != nil {
+	for i := range d.points {
+		result, err := d.design(ctx, i)
+		switch {
+		case err == nil:
+			results = append(results, result)
+		case len(results) > 0 && ctx.Err() != nil:
+		case !d.skip(err):
 			return nil, err
 		}
-		result, err := d.result(context.WithoutCancel(ctx), d.limits[i], space, found)
-		if err != nil {
-			return nil, public(err)
-		}
-		if results = append(results, result); ctx.Err() != nil {
+		if ctx.Err() != nil {
 			break
 		}
 	}
-	return d.withSkipped(results)
+	if len(results) == 0 {
+		return nil, d.skipped[0]
+	}
+	if last := results[len(results)-1]; len(d.skipped) > 0 {
+		last.Warnings = append(last.Warnings, fmt.Sprintf(
+			"%d of the sweep's limits have no answer and are left out; for the first, %v", len(d.skipped), d.skipped[0]))
+	}
+	return results, nil
+}
+
+// designer is one team's search under one or more limits.
+type designer struct {
+	compiled *compiled
+	settings Settings
+	team     int
+	target   *float64 // a whole cost
+	own      []int    // the set of Settings.Against
+	started  time.Time
+
+	points    []point
+	skipped   []error // why the other limits have no answer
+	objective *objective
+	path      []search.Step // greedy's, if the points share one
+	remote    *tasks.Design // nil without an executor
+}
+
+// point is a limit that can be met.
+type point struct {
+	limit Limit
+	space *search.Space
+	used  time.Duration // of its TimeLimit
+}
+
+func newDesigner(ctx context.Context, p *Problem, limits []Limit, settings Settings) (d *designer, err error) {
+	settings.Method = cmp.Or(settings.Method, Auto)
+	if err := settings.check(); err != nil {
+		return nil, err
+	}
+	if len(limits) == 0 {
+		return nil, inputErrorf("limit", "a sweep needs at least one limit")
+	}
+	d = &designer{settings: settings, started: time.Now()}
+	d.compiled, err = compile(p, settings.Threads)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.resolveSettings(); err != nil {
+		return nil, err
+	}
+	for _, limit := range limits {
+		err := d.addPoint(ctx, limit)
+		if err != nil && !d.skip(err) {
+			return nil, err
+		}
+	}
+	if len(d.points) == 0 {
+		return nil, d.skipped[0]
+	}
+	e, err := d.compiled.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d.objective = newObjective(e, d.team)
+	return d, nil
+}
+
+func (s Settings) check() error {
+	if _, err := search.Lookup(string(s.Method)); err != nil {
+		return inputErrorf("method", "%v", err)
+	}
+	switch {
+	case s.Top < 0 || s.Top > search.MaxTop:
+		return inputErrorf("top", "top is %d; it must lie between 1 and %d", s.Top, search.MaxTop)
+	case !(s.Gap >= 0 && s.Gap < 1):
+		return inputErrorf("gap", "the gap is %v; it is a share of the gain, from 0 up to but not including 1", s.Gap)
+	case s.Target != nil && s.TargetError != nil:
+		return inputErrorf("target", "give the target either as a cost or as an error, not both")
+	case s.Target != nil && !(math.Abs(*s.Target) < math.MaxFloat64):
+		return inputErrorf("target", "the target is %v; it must be a finite number", *s.Target)
+	case s.TargetError != nil && !(*s.TargetError >= 0 && *s.TargetError < math.Sqrt(math.MaxFloat64)):
+		return inputErrorf("target-error", "the target error is %v; it must be a finite number, zero or more", *s.TargetError)
+	}
+	return checkTimeLimit(s.TimeLimit)
+}
+
+// resolveSettings finds the team, the target and the caller's own set.
+func (d *designer) resolveSettings() (err error) {
+	c, s := d.compiled, &d.settings
+	d.team, err = c.teamNames.findOrFirst(setting("team"), s.Team)
+	if err != nil {
+		return err
+	}
+	switch {
+	case s.Target != nil:
+		d.target = new(*s.Target)
+	case s.TargetError != nil && d.measure() == nil:
+		return inputErrorf("target-error", "the problem has no unit of error for %s; give the target as a cost", c.who(d.team))
+	case s.TargetError != nil:
+		d.target = new(d.measure().Cost(*s.TargetError))
+	}
+	s.Cheapest = s.Cheapest || d.target != nil
+	if c.problem.Evaluator != nil && s.Executor != nil {
+		return inputErrorf("", "this model computes its own costs, so it cannot be sent to other machines")
+	}
+	d.own, err = c.ownCandidates(setting("against"), d.team, s.Against)
+	if r := c.brokenRule(d.own); err == nil && len(d.own) > 0 && r >= 0 {
+		return ofKind(ErrInfeasible, setting("against").errorf("names a set that breaks the rule %q", c.rules[r].Name))
+	}
+	return err
+}
+
+// measure is the problem's, which is about the first team's cost.
+func (d *designer) measure() *Measure {
+	if d.team != 0 {
+		return nil
+	}
+	return d.compiled.problem.Measure
+}
+
+func (d *designer) addPoint(ctx context.Context, limit Limit) error {
+	if limit == (Limit{}) && !d.settings.Cheapest {
+		return d.compiled.errNoLimit(d.team)
+	}
+	started := time.Now()
+	ctx, cancel := withTimeLimit(ctx, d.settings.TimeLimit, 0)
+	defer cancel()
+	space, err := d.compiled.space(ctx, d.team, limit, d.settings.Require, d.settings.Forbid)
+	if err == nil {
+		d.points = append(d.points, point{limit, space, time.Since(started)})
+	}
+	return err
+}
+
+func (d *designer) spaces() (spaces []*search.Space) {
+	for _, p := range d.points {
+		spaces = append(spaces, p.space)
+	}
+	return spaces
 }
 
 // skip notes a limit that has no answer, and reports whether the error says so.
@@ -138,137 +259,45 @@ func (d *designer) skip(err error) bool {
 	return refused
 }
 
-func (d *designer) withSkipped(results []*Result) ([]*Result, error) {
-	if len(results) == 0 {
-		return nil, d.skipped[0]
-	}
-	if last := results[len(results)-1]; len(d.skipped) > 0 {
-		last.Warnings = append(last.Warnings, fmt.Sprintf("%d of the sweep's limits have no answer and are left out; for the first, %v", len(d.skipped), d.skipped[0]))
-	}
-	return results, nil
-}
-
-// designer is one team's search under one or more limits.
-type designer struct {
-	*compiled
-	engine   *engine.Engine
-	settings Settings
-	team     int
-	f        search.Function
-	limits   []Limit // that can be met
-	spaces   []*search.Space
-	skipped  []error // why the other limits have no answer
-	remote   *remoteDesign
-
-	floorOnce           sync.Once
-	everything, perfect float64 // -Inf where not known
-}
-
-func newDesigner(ctx context.Context, p *Problem, settings Settings, limits []Limit) (*designer, error) {
-	settings.Method = cmp.Or(settings.Method, Auto)
-	if err := settings.check(); err != nil {
-		return nil, err
-	}
-	if len(limits) == 0 {
-		return nil, inputErrorf("", "a sweep needs at least one limit")
-	}
-	c, err := compile(p, settings.Threads)
-	if err != nil {
-		return nil, err
-	}
-	d := &designer{compiled: c, settings: settings, everything: math.Inf(-1), perfect: math.Inf(-1)}
-	if d.team, err = c.teamNames.findOrFirst(setting("team"), settings.Team); err != nil {
-		return nil, err
-	}
-	for _, limit := range limits {
-		space, err := c.space(ctx, d.team, limit, settings.Require, settings.Forbid)
-		if err == nil {
-			d.limits, d.spaces = append(d.limits, limit), append(d.spaces, space)
-		} else if !d.skip(err) {
-			return nil, err
-		}
-	}
-	if len(d.spaces) == 0 {
-		return nil, d.skipped[0]
-	}
-	if d.engine, err = c.start(ctx); err != nil {
-		return nil, err
-	}
-	d.f = d.engine.Function(d.team)
-	return d, nil
-}
-
-func (s Settings) check() error {
-	switch {
-	case !slices.Contains(search.Methods, string(s.Method)):
-		return inputErrorf("", "there is no method %q; the methods are %s", s.Method, strings.Join(search.Methods, ", "))
-	case s.Top < 0 || s.Top > maxTop:
-		return inputErrorf("", "top is %d; it must lie between 1 and %d", s.Top, maxTop)
-	case !(s.Gap >= 0 && s.Gap < 1):
-		return inputErrorf("", "the gap is %v; it is a share of the gain, from 0 up to but not including 1", s.Gap)
-	case s.TimeLimit < 0:
-		return inputErrorf("", "the time limit is %v; it cannot be negative", s.TimeLimit)
-	}
-	return nil
-}
-
-func (d *designer) options(space *search.Space) search.Options {
+func (d *designer) beginRemote(ctx context.Context) (err error) {
 	s := d.settings
-	options := search.Options{
-		Method: string(s.Method), Top: s.Top, Gap: s.Gap, TimeLimit: s.TimeLimit, Threads: d.threads,
-		Floor: func(ctx context.Context) (float64, error) { return d.floor(ctx, space) },
+	if s.Executor == nil {
+		return nil
 	}
-	if s.Progress != nil {
-		options.Progress = func(p search.Progress) {
-			s.Progress(Progress{Stage: p.Stage, Share: p.Share, Cost: finite(d.whole(p.Best.Cost)), Bound: finite(d.whole(p.Bound))})
-		}
+	design := &wire.Design{Team: s.Team, Method: string(s.Method), Require: s.Require, Forbid: s.Forbid, Cheapest: s.Cheapest}
+	for _, p := range d.points {
+		design.Limits = append(design.Limits, wire.Limit(p.limit))
 	}
-	d.remote.attach(&options, space)
-	return options
+	job := wire.Job{Problem: wire.Encode(*d.compiled.problem), Design: design}
+	d.remote, err = tasks.BeginDesign(ctx, s.Executor, job, d.objective.f, d.spaces(), d.compiled.threads)
+	return public(err)
 }
 
 // commonPath runs greedy once for a sweep over plain counts, where each path starts the next.
-func (d *designer) commonPath(ctx context.Context) ([]search.Step, error) {
-	longest := d.spaces[0]
-	for _, space := range d.spaces {
-		plain := math.IsInf(space.Budget, 1) && len(space.Groups)+len(space.Rules) == 0 && (space.Min == 0) == (d.spaces[len(d.spaces)-1].Min == 0)
-		if !plain && space.Max > 0 {
-			return nil, nil
+// If that fails it returns nil, and each point finds its own path or says why it cannot.
+func (d *designer) commonPath(ctx context.Context) []search.Step {
+	method, _ := search.Lookup(string(d.settings.Method))
+	if len(d.points) == 1 || !method.UsesPath || d.settings.Cheapest {
+		return nil
+	}
+	longest, exactCounts := 0, d.points[len(d.points)-1].space.Min > 0
+	for i, space := range d.spaces() {
+		plain := math.IsInf(space.Budget, 1) && len(space.Groups)+len(space.Rules) == 0
+		if space.Max > 0 && (!plain || (space.Min > 0) != exactCounts) {
+			return nil
 		}
-		if space.Max > longest.Max {
-			longest = space
+		if space.Max > d.points[longest].space.Max {
+			longest = i
 		}
 	}
-	if method := d.settings.Method; len(d.spaces) == 1 || method == Exhaustive || method == Relax {
-		return nil, nil
-	}
-	options := d.options(longest)
+	ctx, cancel := withTimeLimit(ctx, d.settings.TimeLimit, 0)
+	defer cancel()
+	options := d.options(d.objective, longest)
 	options.Method, options.Top, options.Floor = search.Greedy, 1, nil
-	found, err := search.Minimise(ctx, d.f, longest, options)
-	if err != nil || found.Stop != search.Finished {
-		return nil, err
+	found, err := search.Minimise(ctx, d.objective.f, d.points[longest].space, options)
+	joined := func(s search.Step) bool { return s.Joined }
+	if err != nil || found.Stop != search.Finished || slices.ContainsFunc(found.Steps, joined) {
+		return nil
 	}
-	return found.Steps, nil
+	return found.Steps
 }
-
-// The operations that the cost with everything bought may take: always, and when it is asked for or a proof is tried.
-const (
-	quickFloor = 2e10
-	slowFloor  = 1e12
-)
-
-// floor is a cost that no set is below: that with every helpful candidate, or failing that, with perfect information.
-func (d *designer) floor(ctx context.Context, space *search.Space) (float64, error) {
-	effort := quickFloor
-	if d.settings.Everything || d.settings.Method != Greedy {
-		effort = slowFloor
-	}
-	d.floorOnce.Do(func() {
-		floor := d.engine.Floor(ctx, d.team, space.Open(), effort)
-		d.everything, d.perfect = floor.Everything, floor.Perfect
-	})
-	return max(d.everything, d.perfect), nil
-}
-
-// whole adds the engine's origin to one of the search's costs.
-func (d *designer) whole(cost float64) float64 { return unsigned(cost + d.engine.Origin(d.team)) }

@@ -49,8 +49,10 @@ func ContestByOracle(p *Problem, settings ContestSettings) (*ContestResult, erro
 	if err != nil {
 		return nil, err
 	}
-	r.game.TableCells = 1
-	result := &ContestResult{}
-	_, _, err = r.simultaneous(context.Background(), result)
+	if err := r.start(context.Background()); err != nil {
+		return nil, err
+	}
+	r.tableCells = 1
+	result, _, err := r.play(context.Background())
 	return result, err
 }

@@ -3,10 +3,10 @@ package infostruct
 import (
 	"context"
 	"errors"
-	"slices"
 
+	"github.com/infostruct/infostruct/internal/linalg/linop"
+	"github.com/infostruct/infostruct/internal/remote/tasks"
 	"github.com/infostruct/infostruct/internal/remote/wire"
-	"github.com/infostruct/infostruct/internal/search"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
@@ -29,7 +29,7 @@ func OpenJob(ctx context.Context, job []byte) (run func(ctx context.Context, tas
 			return nil, ctx.Err()
 		}
 		if refused, ok := errors.AsType[*InputError](public(err)); ok {
-			result, err = wire.Result{Refusal: refused.Reason}, nil
+			result, err = wire.Refused(refused.Reason, refused), nil
 		}
 		if err != nil {
 			return nil, err
@@ -38,9 +38,7 @@ func OpenJob(ctx context.Context, job []byte) (run func(ctx context.Context, tas
 	}, nil
 }
 
-type taskFunc func(context.Context, wire.Task) (wire.Result, error)
-
-func openJob(ctx context.Context, data []byte) (taskFunc, error) {
+func openJob(ctx context.Context, data []byte) (tasks.Server, error) {
 	job, err := wire.Decode[wire.Job](data)
 	if err != nil {
 		return nil, err
@@ -64,36 +62,22 @@ func openJob(ctx context.Context, data []byte) (taskFunc, error) {
 	return nil, errors.New("the job is neither a design, a contest nor a study")
 }
 
-func openDesign(ctx context.Context, p *Problem, design *wire.Design) (taskFunc, error) {
+func openDesign(ctx context.Context, p *Problem, design *wire.Design) (tasks.Server, error) {
 	var limits []Limit
 	for _, limit := range design.Limits {
 		limits = append(limits, Limit(limit))
 	}
-	settings := Settings{Team: design.Team, Method: Method(design.Method), Require: design.Require, Forbid: design.Forbid, Threads: 1}
-	d, err := newDesigner(ctx, p, settings, limits)
+	d, err := newDesigner(ctx, p, limits, Settings{
+		Team: design.Team, Method: Method(design.Method), Require: design.Require, Forbid: design.Forbid,
+		Cheapest: design.Cheapest, Threads: 1,
+	})
 	if err != nil {
 		return nil, err
 	}
-	offered := newMembers(len(d.Candidates), d.offered(d.team))
-	return func(ctx context.Context, task wire.Task) (result wire.Result, err error) {
-		if task.Subtree == nil {
-			if err = checkBatch(task.Sets, offered); err == nil {
-				result.Costs, err = d.costsOf(ctx, task.Sets)
-			}
-			return result, err
-		}
-		if task.Limit < 0 || task.Limit >= len(d.spaces) {
-			return result, errors.New("the task names a limit that the job does not have")
-		}
-		if err := newChecker(d.spaces[task.Limit]).task(*task.Subtree); err != nil {
-			return result, err
-		}
-		explored, err := search.Explore(ctx, d.f, d.spaces[task.Limit], *task.Subtree)
-		return wire.Result{Explored: &explored}, err
-	}, nil
+	return tasks.ServeDesign(d.objective.f, d.spaces()), nil
 }
 
-func openContest(ctx context.Context, p *Problem, sides [2]int) (taskFunc, error) {
+func openContest(ctx context.Context, p *Problem, sides [2]int) (tasks.Server, error) {
 	prepared, err := Prepare(ctx, p, 1)
 	if err != nil {
 		return nil, err
@@ -103,27 +87,10 @@ func openContest(ctx context.Context, p *Problem, sides [2]int) (taskFunc, error
 		return nil, errors.New("the job names teams that the problem does not have")
 	}
 	r := &referee{compiled: c, engine: prepared.engine, sides: sides}
-	all := newMembers(len(c.Candidates), model.Sequence(0, len(c.Candidates)))
-	return func(ctx context.Context, task wire.Task) (result wire.Result, err error) {
-		if err := checkBatch(task.Sets, all); err != nil {
-			return result, err
-		}
-		pairs, err := r.evaluate(ctx, task.Sets)
-		for _, pair := range pairs {
-			result.Costs = append(result.Costs, pair[:]...)
-		}
-		return result, err
-	}, nil
+	return r.batches().Serve(len(c.Candidates), model.Sequence(0, len(c.Candidates))), nil
 }
 
-func checkBatch(sets [][]int, candidates members) error {
-	if len(sets) == 0 || slices.ContainsFunc(sets, func(set []int) bool { return !candidates.hold(set) }) {
-		return errors.New("the task does not hold sets of the job's candidates")
-	}
-	return nil
-}
-
-func openStudy(data []byte) (taskFunc, error) {
+func openStudy(data []byte) (tasks.Server, error) {
 	settings, err := wire.Decode[StudySettings](data)
 	if err != nil {
 		return nil, err
@@ -131,14 +98,48 @@ func openStudy(data []byte) (taskFunc, error) {
 	if err := settings.complete(); err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context, task wire.Task) (result wire.Result, err error) {
-		if task.From < 0 || task.From >= task.To || task.To > settings.Instances {
-			return result, errors.New("the task is not a range of the study's instances")
+	return tasks.ServeStudy(settings.Instances, settings.run), nil
+}
+
+// maxExpanded bounds the elements that a worker writes out from implicit matrices (4 GB).
+const maxExpanded = 500e6
+
+// checkExpansion refuses a problem in which a few bytes stand for more than fits in memory.
+// It covers the implicit matrices that compile writes out in full.
+func (p *Problem) checkExpansion() error {
+	expanded := []Matrix{p.State.Precision}
+	for _, team := range p.teams() {
+		if team.Cost != nil {
+			expanded = append(expanded, team.Cost.P)
 		}
-		result.Trials = make([][]trial, task.To-task.From)
-		for i := 0; i < len(result.Trials) && err == nil; i++ {
-			result.Trials[i], err = settings.run(ctx, task.From+i)
+	}
+	var basis *linop.Product
+	signal := func(h, r Matrix) {
+		if through, ok := h.(*linop.Through); ok && (basis == nil || basis == through.Basis) {
+			basis, h = through.Basis, nil
 		}
-		return result, err
-	}, nil
+		expanded = append(expanded, h, r)
+	}
+	for _, s := range p.Signals {
+		signal(s.H, s.R)
+	}
+	for _, a := range p.Agents {
+		signal(a.H, a.R)
+	}
+	for _, c := range p.Candidates {
+		signal(c.H, c.R)
+	}
+	for _, c := range p.Correlations {
+		expanded = append(expanded, c.R)
+	}
+	elements := 0.0
+	for _, m := range expanded {
+		if rows, cols := dims(m); linop.Implicit(m) {
+			elements += float64(rows) * float64(cols)
+		}
+	}
+	if elements > maxExpanded {
+		return inputErrorf("", "the problem's implicit matrices have %.3g elements, which would not fit in a worker's memory", elements)
+	}
+	return nil
 }

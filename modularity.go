@@ -1,13 +1,15 @@
 package infostruct
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
+	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/solver/engine"
 )
 
 // ModularitySettings steer Modularity.
@@ -61,52 +63,100 @@ type Witness struct {
 const maxSamples = 1_000_000
 
 // Modularity tests the cost for super- and submodularity, on every set if there are few and otherwise on a sample.
+// If the context ends or the time runs out, it reports the checks that are done.
 func Modularity(ctx context.Context, p *Problem, settings ModularitySettings) (*ModularityResult, error) {
 	if settings.Samples < 0 || settings.Samples > maxSamples {
-		return nil, inputErrorf("", "the number of samples is %d; it must lie between 1 and %d", settings.Samples, maxSamples)
+		return nil, inputErrorf("samples", "the number of samples is %d; it must lie between 1 and %d", settings.Samples, maxSamples)
 	}
+	if err := checkTimeLimit(settings.TimeLimit); err != nil {
+		return nil, err
+	}
+	limited, cancel := withTimeLimit(ctx, settings.TimeLimit, 0)
+	defer cancel()
 	prepared, err := Prepare(ctx, p, settings.Threads)
 	if err != nil {
 		return nil, err
 	}
-	e, solver := prepared.compiled, prepared.engine
-	t, err := e.teamNames.findOrFirst(setting("team"), settings.Team)
+	c := prepared.compiled
+	team, err := c.teamNames.findOrFirst(setting("team"), settings.Team)
 	if err != nil {
 		return nil, err
 	}
-	f, offered := solver.Function(t), e.offered(t)
-	found, err := search.Examine(ctx, f, offered, func(set []int) bool { return e.brokenRule(set) < 0 }, settings.Samples, settings.Seed, e.threads)
+	offered := c.offered(team)
+	e, doubt, err := sharpest(limited, prepared.engine, team, offered)
 	if err != nil {
 		return nil, public(err)
 	}
-	r := &ModularityResult{Team: e.Teams[t].Name, Exhaustive: found.Exhaustive, Checks: found.Squares, Skipped: found.Skipped, Witnesses: []Witness{}}
-	verdict := func(property string, s *search.Square) *bool {
-		if s != nil {
-			floats.AddConst(solver.Origin(t), s.Costs[:])
-			r.Witnesses = append(r.Witnesses, Witness{
-				property, e.candidateNames.of(s.Set), e.Candidates[s.A].Name, e.Candidates[s.B].Name, s.Costs[0], s.Costs[1], s.Costs[2], s.Costs[3],
-			})
-		} else if !found.Exhaustive || found.Skipped > 0 {
-			return nil
-		}
-		return new(s == nil)
+	found, err := search.Examine(limited, e.Function(team), search.Examination{
+		Candidates: offered, Allowed: func(set []int) bool { return c.brokenRule(set) < 0 },
+		Samples: settings.Samples, Seed: settings.Seed, Threads: c.threads,
+	})
+	if err != nil {
+		return nil, public(err)
 	}
-	r.Supermodular, r.Submodular = verdict("supermodular", found.Complements), verdict("submodular", found.Substitutes)
+	r := &ModularityResult{
+		Team: c.Teams[team].Name, Exhaustive: found.Exhaustive, Checks: found.Squares, Skipped: found.Skipped,
+		Witnesses: []Witness{}, Stop: Finished, Warnings: slices.Clone(c.warnings),
+	}
+	if found.Stopped {
+		r.Stop = Stop(search.StopOf(limited))
+	}
+	if doubt != "" {
+		r.Warnings = append(r.Warnings, doubt, "because of that rounding, no verdict is given")
+		return r, nil
+	}
+	r.Supermodular = r.verdict(c, "supermodular", found.Complements, e.Origin(team))
+	r.Submodular = r.verdict(c, "submodular", found.Substitutes, e.Origin(team))
 
-	helpful, _ := search.Helpful(f, offered)
-	switch {
-	case len(helpful) < len(offered) || len(e.rules) > 0:
-	case !math.IsNaN(found.Ratio):
-		r.Ratio, r.RatioExact = &found.Ratio, true
-	default:
-		if ratio, known, err := solver.SubmodularityRatio(t, offered); err != nil {
-			return nil, public(err)
-		} else if known {
-			r.Ratio = &ratio
+	helpful, _ := search.Helpful(e.Function(team), offered)
+	ratio, known := found.Ratio, !math.IsNaN(found.Ratio)
+	if len(helpful) < len(offered) || len(c.rules) > 0 || found.Stopped {
+		return r, nil
+	}
+	r.RatioExact = known
+	if !known {
+		ratio, known, err = e.SubmodularityRatio(team, offered)
+	}
+	if known {
+		r.Ratio, r.Guarantee = &ratio, new(-math.Expm1(-ratio))
+	}
+	return r, public(err)
+}
+
+// sharpest returns the engine that best resolves the costs between nothing and everything, and any doubt that remains.
+// Everything is audited only where that takes about as long as the sample.
+func sharpest(ctx context.Context, e *engine.Engine, team int, offered []int) (_ *engine.Engine, doubt string, _ error) {
+	sets := [][]int{nil}
+	if e.Effort(len(offered)) <= quickFloor {
+		sets = append(sets, offered)
+	}
+	for _, set := range sets {
+		for again := true; again; {
+			verdict, err := e.Audit(ctx, engine.Finding{Team: team, Set: set, Cost: math.NaN(), Open: offered})
+			if err != nil && ctx.Err() == nil && !errors.Is(err, ErrNoEquilibrium) {
+				return nil, "", err
+			}
+			again = verdict.Sharper != nil
+			if again {
+				e = verdict.Sharper
+			} else {
+				doubt = cmp.Or(doubt, verdict.Doubt)
+			}
 		}
 	}
-	if r.Ratio != nil {
-		r.Guarantee = new(-math.Expm1(-*r.Ratio))
+	return e, doubt, nil
+}
+
+// verdict says whether a property holds, or nil if that is not known. A square that violates it becomes a witness.
+func (r *ModularityResult) verdict(c *compiled, property string, s *search.Square, origin float64) *bool {
+	if s == nil && (!r.Exhaustive || r.Skipped > 0) {
+		return nil
 	}
-	return r, nil
+	if s != nil {
+		r.Witnesses = append(r.Witnesses, Witness{
+			Violates: property, Set: c.candidateNames.of(s.Set), A: c.Candidates[s.A].Name, B: c.Candidates[s.B].Name,
+			Cost: origin + s.Costs[0], WithA: origin + s.Costs[1], WithB: origin + s.Costs[2], WithBoth: origin + s.Costs[3],
+		})
+	}
+	return new(s == nil)
 }

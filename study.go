@@ -3,7 +3,6 @@ package infostruct
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"sync"
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/remote/tasks"
 	"github.com/infostruct/infostruct/internal/remote/wire"
 	"github.com/infostruct/infostruct/internal/search"
 )
@@ -61,65 +61,100 @@ type trial = wire.Trial
 // Bounds on a study's size.
 const (
 	maxInstances  = 1_000_000
+	maxStudySize  = 5000
 	maxStudyCells = 50_000_000
+	quickSets     = 5000 // exhaustive search joins the default methods below this many sets
 )
 
+// missedGap is the gap from which a method counts as having missed the optimum; a smaller one is rounding.
+const missedGap = 1e-9
+
 // Study draws random teams as the paper does, and runs each method on each. If the context
-// ends, it sums up the instances that are finished.
+// ends or the time runs out, it sums up the instances that are finished.
 func Study(ctx context.Context, settings StudySettings) (*StudyResult, error) {
 	if err := settings.complete(); err != nil {
 		return nil, err
 	}
+	ctx, cancel := withTimeLimit(ctx, settings.TimeLimit, 0)
+	defer cancel()
 	trials := make([][]trial, settings.Instances)
-	if settings.Executor != nil {
-		return settings.summarise(ctx, trials, settings.runRemotely(ctx, trials))
-	}
 	var mutex sync.Mutex
 	done := 0
-	err := parallel.Try(parallel.Threads(settings.Threads), len(trials), func(i int) (err error) {
-		if trials[i], err = settings.run(ctx, i); err == nil && settings.Progress != nil {
-			mutex.Lock()
-			defer mutex.Unlock()
-			done++
+	err := settings.runAll(ctx, func(instance int, row []trial) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		trials[instance], done = row, done+1
+		if settings.Progress != nil {
 			settings.Progress(Progress{Stage: "study", Share: float64(done) / float64(len(trials))})
+		}
+	})
+	trials = slices.DeleteFunc(trials, func(t []trial) bool { return t == nil })
+	switch {
+	case err == nil:
+		return settings.summarise(trials, Finished), nil
+	case ctx.Err() == nil:
+		return nil, public(err)
+	case len(trials) == 0:
+		return nil, stoppedBefore(ctx, "any instance was finished")
+	}
+	return settings.summarise(trials, Stop(search.StopOf(ctx))), nil
+}
+
+// runAll hands each instance's trials to finish, possibly from several goroutines.
+func (s StudySettings) runAll(ctx context.Context, finish func(instance int, trials []trial)) error {
+	if s.Executor != nil {
+		shared := s
+		shared.Threads, shared.TimeLimit = 0, 0
+		return tasks.RunStudy(ctx, s.Executor, wire.Job{Study: wire.Encode(shared)}, s.Instances, len(s.Methods), finish)
+	}
+	return parallel.Try(parallel.Threads(s.Threads), s.Instances, func(i int) error {
+		trials, err := s.run(ctx, i)
+		if err == nil {
+			finish(i, trials)
 		}
 		return err
 	})
-	return settings.summarise(ctx, trials, err)
 }
 
 func (s *StudySettings) complete() error {
 	for _, size := range []struct {
 		value          *int
 		standard, most int
-		name           string
+		name, key      string
 	}{
-		{&s.Instances, 500, maxInstances, "instances"}, {&s.States, 10, 5000, "states"}, {&s.Agents, 4, 5000, "agents"},
-		{&s.Decisions, 3, 5000, "decisions"}, {&s.Readings, 2, 5000, "readings"}, {&s.Candidates, 2, 5000, "candidates"}, {&s.Picks, 4, math.MaxInt32, "picks"},
+		{&s.Instances, 500, maxInstances, "instances", "instances"},
+		{&s.States, 10, maxStudySize, "states", "states"},
+		{&s.Agents, 4, maxStudySize, "agents", "agents"},
+		{&s.Decisions, 3, maxStudySize, "decisions", "decisions"},
+		{&s.Readings, 2, maxStudySize, "readings", "readings"},
+		{&s.Candidates, 2, maxStudySize, "candidates", "candidates"},
+		{&s.Picks, 4, math.MaxInt32, "picks", "k"},
 	} {
-		if *size.value = cmp.Or(*size.value, size.standard); *size.value < 1 || *size.value > size.most {
-			return inputErrorf("", "the number of %s is %d; it must lie between 1 and %d", size.name, *size.value, size.most)
+		*size.value = cmp.Or(*size.value, size.standard)
+		if *size.value < 1 || *size.value > size.most {
+			return inputErrorf(size.key, "the number of %s is %d; it must lie between 1 and %d", size.name, *size.value, size.most)
 		}
 	}
 	candidates := s.Agents * s.Candidates
-	if rows := s.Agents*(s.Decisions+s.Readings) + candidates; rows*(s.States+s.Agents*s.Decisions) > maxStudyCells {
+	rows := s.Agents*(s.Decisions+s.Readings) + candidates
+	if rows*(s.States+s.Agents*s.Decisions) > maxStudyCells {
 		return ofKind(ErrTooLarge, inputErrorf("", "instances of this size would not fit in memory"))
 	}
 	if s.Picks > candidates {
-		return inputErrorf("", "k is %d, but there are only %d candidates", s.Picks, candidates)
+		return inputErrorf("k", "k is %d, but there are only %d candidates", s.Picks, candidates)
 	}
 	if s.Methods == nil {
 		s.Methods = []Method{Greedy, Swap, Relax, Exact, Auto}
-		if combin.LogGeneralizedBinomial(float64(candidates), float64(s.Picks)) < math.Log(5000) {
+		if combin.LogGeneralizedBinomial(float64(candidates), float64(s.Picks)) < math.Log(quickSets) {
 			s.Methods = append(s.Methods, Exhaustive)
 		}
 	}
 	for _, method := range s.Methods {
-		if err := (Settings{Method: method}).check(); err != nil {
-			return err
+		if _, err := search.Lookup(string(method)); err != nil {
+			return inputErrorf("methods", "%v", err)
 		}
 	}
-	return nil
+	return checkTimeLimit(s.TimeLimit)
 }
 
 // run tries every method on one instance. The optimum is exhaustive search's if that is among them, and otherwise exact's.
@@ -147,43 +182,40 @@ func (s StudySettings) run(ctx context.Context, instance int) ([]trial, error) {
 			return nil, err
 		}
 		found, err := search.Minimise(ctx, e.Function(0), space, search.Options{Method: string(method), Threads: 1, Bare: true})
-		if err = cmp.Or(ctx.Err(), public(err)); err != nil {
-			return nil, err
+		if err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(ctx.Err(), public(err))
 		}
-		trials[i], costs[i] = trial{Seconds: time.Since(started).Seconds(), Evaluations: found.Evaluations}, found.Best[0].Cost
+		trials[i] = trial{Seconds: time.Since(started).Seconds(), Evaluations: found.Evaluations}
+		costs[i] = found.Best[0].Cost + e.Origin(0)
 	}
 	for i, cost := range costs {
-		if gap := (cost - costs[reference]) / math.Abs(costs[reference]); gap > 1e-9 {
+		gap := (cost - costs[reference]) / math.Abs(costs[reference])
+		if gap > missedGap {
 			trials[i].Gap = gap
 		}
 	}
 	return trials[:len(s.Methods)], nil
 }
 
-func (s StudySettings) summarise(ctx context.Context, trials [][]trial, err error) (*StudyResult, error) {
-	trials = slices.DeleteFunc(trials, func(t []trial) bool { return t == nil })
-	if err != nil && (ctx.Err() == nil || len(trials) == 0) {
-		return nil, err
-	}
-	result := &StudyResult{Settings: s, Instances: len(trials), Methods: map[Method]MethodStats{}, Stop: Finished}
-	if errors.Is(err, context.DeadlineExceeded) {
-		result.Stop = TimeLimit
-	} else if err != nil {
-		result.Stop = Interrupted
-	}
+func (s StudySettings) summarise(trials [][]trial, stop Stop) *StudyResult {
+	result := &StudyResult{Settings: s, Instances: len(trials), Methods: map[Method]MethodStats{}, Stop: stop}
 	count := float64(len(trials))
 	for i, method := range s.Methods {
 		var stats MethodStats
 		for _, t := range trials {
-			stats.Gaps, stats.Evaluations, stats.Seconds = append(stats.Gaps, t[i].Gap), stats.Evaluations+float64(t[i].Evaluations), stats.Seconds+t[i].Seconds
+			stats.Gaps = append(stats.Gaps, t[i].Gap)
+			stats.Evaluations += float64(t[i].Evaluations)
+			stats.Seconds += t[i].Seconds
 		}
+		stats.Evaluations /= count
+		stats.Seconds /= count
 		gaps := slices.Sorted(slices.Values(stats.Gaps))
 		optimal, _ := slices.BinarySearch(gaps, math.SmallestNonzeroFloat64)
-		stats.OptimalShare, stats.WorstGap, stats.MedianGap, stats.MedianMiss = float64(optimal)/count, gaps[len(gaps)-1], median(gaps), median(gaps[optimal:])
-		stats.Evaluations, stats.Seconds = stats.Evaluations/count, stats.Seconds/count
+		stats.OptimalShare, stats.WorstGap = float64(optimal)/count, gaps[len(gaps)-1]
+		stats.MedianGap, stats.MedianMiss = median(gaps), median(gaps[optimal:])
 		result.Methods[method] = stats
 	}
-	return result, nil
+	return result
 }
 
 func median(sorted []float64) float64 {

@@ -21,7 +21,9 @@ type Task struct {
 	Top      int      // how many are wanted
 	Baseline float64
 	Gap      float64
-	Quota    float64 // the effort after which it hands back what is left
+	Quota    float64  // the effort after which it hands back what is left
+	Budget   *float64 // if set, it narrows the space
+	Target   *float64 // if set, any one set that costs no more will do, and no other is of use
 }
 
 // Explored is the result of a Task.
@@ -34,18 +36,40 @@ type Explored struct {
 	Effort      float64
 }
 
+// cutoff is the bound from which a subtree is not worth exploring, given the best sets.
+func (t Task) cutoff(best *incumbents) float64 {
+	// Stopping this much short of the gap leaves room for the rounding of the gap that is reported.
+	const gapMargin = 1e-6
+	cutoff := best.cutoff()
+	if t.Target != nil {
+		return min(cutoff, math.Nextafter(*t.Target, math.Inf(1)))
+	}
+	if t.Gap > 0 && cutoff < t.Baseline && !math.IsInf(t.Baseline, 1) {
+		// This solves (cost − bound)/(baseline − bound) = gap for the bound.
+		return cutoff - (t.Baseline-cutoff)*t.Gap/(1-t.Gap)*(1-gapMargin)
+	}
+	return cutoff
+}
+
+// nodeEffort is the search's own work at a node.
+const nodeEffort = 1e4
+
 // Explore runs a task depth first. When the context ends it returns what it has, without an error.
 func Explore(ctx context.Context, f Function, space *Space, task Task) (Explored, error) {
-	x := &explorer{
-		Task: task, space: space, tangled: space.hasMinima(), result: Explored{Discarded: math.Inf(1)},
-		best: pool{space: space, size: task.Top, baseline: task.Baseline, resolution: f.Resolution(), sets: slices.Clone(task.Best)},
+	if task.Budget != nil {
+		space = space.withBudget(*task.Budget, nil)
 	}
-	node, err := descend(ctx, f, task.Subtree)
+	x := &explorer{task: task, space: space}
+	x.result = Explored{Discarded: math.Inf(1), Effort: nodeEffort + f.Effort(len(task.Set))}
+	x.best = incumbents{
+		space: space, size: task.Top, baseline: task.Baseline, resolution: f.Resolution(), sets: slices.Clone(task.Best),
+	}
+	node, err := topNode(ctx, f, task.Subtree)
 	if err == nil {
 		x.offer(task.Set, node.Cost())
 		err = x.explore(ctx, node, task.Subtree)
 	} else {
-		x.result.Open = []Subtree{task.Subtree}
+		x.leave(task.Subtree)
 	}
 	if err != nil && ctx.Err() == nil {
 		return Explored{}, err
@@ -54,18 +78,27 @@ func Explore(ctx context.Context, f Function, space *Space, task Task) (Explored
 	return x.result, nil
 }
 
-// descend builds the node at the top of a subtree.
-func descend(ctx context.Context, f Function, tree Subtree) (Node, error) {
-	node, err := ownRoot(ctx, f)
+// topNode builds the node at the top of a subtree.
+func topNode(ctx context.Context, f Function, tree Subtree) (Node, error) {
+	root, err := ownRoot(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	if node == nil {
-		cost, err := f.Cost(ctx, tree.Set)
-		return &plainNode{f: f, set: tree.Set, cost: cost}, err
+	if root != nil {
+		return descendFrom(ctx, root, tree)
 	}
+	cost, err := f.Cost(ctx, tree.Set)
+	return &plainNode{f: f, set: tree.Set, cost: cost}, err
+}
+
+// descendFrom adds the candidates of tree.Set to a node.
+func descendFrom(ctx context.Context, node Node, tree Subtree) (_ Node, err error) {
 	for i, e := range tree.Set {
-		if node, err = node.Child(ctx, e, sorted(with(tree.Free, tree.Set[i+1:]...))); err != nil {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		node, err = node.Child(ctx, e, sorted(with(tree.Free, tree.Set[i+1:]...)))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -79,104 +112,147 @@ func ownRoot(ctx context.Context, f Function) (Node, error) {
 	return nil, nil
 }
 
-type explorer struct {
-	Task
-	space   *Space
-	tangled bool
-	best    pool
-	result  Explored
+// tightest is the best bound that a relaxation implies: every extension either holds a candidate or does not.
+func (r Relaxation) tightest() float64 {
+	bound := r.Bound
+	for i := range min(len(r.With), len(r.Without)) {
+		bound = max(bound, min(r.With[i], r.Without[i]))
+	}
+	return bound
 }
 
-// cutoff is the bound from which a subtree is not worth exploring.
-func (x *explorer) cutoff() float64 {
-	cutoff := x.best.cutoff()
-	if x.Gap > 0 && cutoff < x.Baseline && !math.IsInf(x.Baseline, 1) {
-		return cutoff - (x.Baseline-cutoff)*x.Gap/(1-x.Gap)*(1-1e-6)
-	}
-	return cutoff
+type explorer struct {
+	task   Task
+	space  *Space
+	best   incumbents
+	result Explored
 }
+
+func (x *explorer) cutoff() float64 { return x.task.cutoff(&x.best) }
 
 func (x *explorer) offer(set []int, cost float64) {
 	x.result.Evaluations++
 	if math.IsInf(cost, 1) {
 		x.result.Valueless++
 	}
-	if cost < x.best.cutoff() && x.space.Allows(set) {
+	meetsTarget := x.task.Target != nil && cost <= *x.task.Target
+	if (cost < x.best.cutoff() || meetsTarget) && x.space.Allows(set) {
 		x.best.offer(set, cost)
 	}
 }
 
 func (x *explorer) discard(bound float64) { x.result.Discarded = min(x.result.Discarded, bound) }
 
+func (x *explorer) leave(tree Subtree) {
+	x.result.Open = append(x.result.Open, Subtree{slices.Clone(tree.Set), slices.Clone(tree.Free), tree.Bound})
+}
+
+// done reports whether the task should hand back what is left. It always takes one step first.
+func (x *explorer) done() bool {
+	met := x.task.Target != nil && x.best.cost() <= *x.task.Target
+	return met || x.result.Effort > x.task.Quota && x.result.Evaluations > 1
+}
+
 // explore covers the proper extensions of the node's set. Whatever it does not finish, it leaves open.
 func (x *explorer) explore(ctx context.Context, node Node, tree Subtree) error {
-	leave := func(err error) error {
-		x.result.Open = append(x.result.Open, Subtree{slices.Clone(tree.Set), slices.Clone(tree.Free), tree.Bound})
-		return err
-	}
-	for tree.Free = x.space.fitting(tree.Set, tree.Free); x.leadsSomewhere(tree); {
+	tree.Free = x.space.fitting(tree.Set, tree.Free)
+	for len(tree.Free) > 0 && x.mayComplete(ctx, tree) {
 		if tree.Bound >= x.cutoff() {
 			x.discard(tree.Bound)
 			return nil
 		}
-		if err := ctx.Err(); err != nil || x.result.Effort > x.Quota && x.result.Evaluations > 1 {
-			return leave(err)
+		if ctx.Err() != nil || x.done() {
+			x.leave(tree)
+			return ctx.Err()
 		}
-		relaxation, err := node.Relax(ctx, tree.Free, x.space.room(tree.Set, tree.Free), x.cutoff())
+		var err error
+		tree, err = x.split(ctx, node, tree)
 		if err != nil {
-			return leave(err)
-		}
-		x.result.Effort += relaxation.Effort + 1e4
-		if tree.Bound = max(tree.Bound, relaxation.Bound); tree.Bound >= x.cutoff() {
-			continue
-		}
-		choice, kept := x.choose(tree.Free, relaxation)
-		if choice < 0 {
-			return nil
-		}
-		branch := Subtree{with(tree.Set, tree.Free[choice]), kept, tree.Bound}
-		if relaxation.With != nil {
-			branch.Bound = max(branch.Bound, relaxation.With[choice])
-		}
-		if !x.tangled || x.space.mayComplete(branch.Set, kept) {
-			child, err := node.Child(ctx, tree.Free[choice], x.space.fitting(branch.Set, kept))
-			if err != nil {
-				return leave(err)
-			}
-			x.offer(branch.Set, child.Cost())
-			// If this fails, the child has left itself open and the next turn leaves the rest.
-			if err := x.explore(ctx, child, branch); err != nil && ctx.Err() == nil {
-				return err
-			}
-		}
-		if tree.Free = kept; relaxation.Without != nil {
-			tree.Bound = max(tree.Bound, relaxation.Without[choice])
+			x.leave(tree)
+			return err
 		}
 	}
 	return nil
 }
 
-func (x *explorer) leadsSomewhere(tree Subtree) bool {
-	return len(tree.Free) > 0 && len(tree.Set)+len(tree.Free) >= x.space.Min && (!x.tangled || x.space.mayComplete(tree.Set, tree.Free))
+// split bounds a subtree, explores the part of it that holds some candidates, and returns the rest.
+func (x *explorer) split(ctx context.Context, node Node, tree Subtree) (rest Subtree, err error) {
+	relaxation, err := node.Relax(ctx, tree.Free, x.space.room(tree.Set, tree.Free), x.cutoff())
+	if err != nil {
+		return tree, err
+	}
+	x.result.Effort += relaxation.Effort + nodeEffort
+	tree.Bound = max(tree.Bound, relaxation.tightest())
+	if tree.Bound >= x.cutoff() {
+		return tree, nil
+	}
+	chosen, others := x.choose(tree.Free, relaxation)
+	if len(chosen) == 0 {
+		return Subtree{}, nil
+	}
+	// An extension holds all the chosen candidates, or lacks one. Several are chosen only if no good one lacks any.
+	added, part := make([]int, len(chosen)), Subtree{Free: others, Bound: tree.Bound}
+	rest = Subtree{Set: tree.Set, Free: others, Bound: math.Inf(1)}
+	for k, i := range chosen {
+		added[k] = tree.Free[i]
+		part.Bound = max(part.Bound, boundAt(relaxation.With, i))
+		rest.Bound = min(rest.Bound, max(tree.Bound, boundAt(relaxation.Without, i)))
+	}
+	part.Set = with(tree.Set, added...)
+	if len(chosen) > 1 {
+		x.discard(rest.Bound)
+		rest.Free = nil
+	}
+	if len(chosen) > 1 && !x.space.withinMaxima(part.Set) || !x.mayComplete(ctx, part) {
+		return rest, nil
+	}
+	child, err := descendFrom(ctx, node, Subtree{Set: added, Free: x.space.fitting(part.Set, others)})
+	if err != nil {
+		return tree, err
+	}
+	x.offer(part.Set, child.Cost())
+	return rest, x.explore(ctx, child, part)
 }
 
-// choose rules out the candidates that the relaxation condemns. Of the others it returns the
-// position of the one to branch on, or -1, and the rest.
-func (x *explorer) choose(free []int, relaxation Relaxation) (choice int, kept []int) {
-	choice, kept = -1, make([]int, 0, len(free))
-	cutoff := x.cutoff()
+func boundAt(bounds []float64, i int) float64 {
+	if bounds == nil {
+		return math.Inf(-1)
+	}
+	return bounds[i]
+}
+
+func (x *explorer) mayComplete(ctx context.Context, tree Subtree) bool {
+	if len(tree.Set)+len(tree.Free) < x.space.Min {
+		return false
+	}
+	if !x.space.hasMinima() {
+		return true
+	}
+	may, effort := x.space.mayComplete(ctx, tree.Set, tree.Free)
+	x.result.Effort += effort
+	return may
+}
+
+// choose fixes candidates both ways. It drops those that no good extension holds, and returns the positions of those
+// that every good one holds or else of the one to branch on. The others stay free.
+func (x *explorer) choose(free []int, relaxation Relaxation) (chosen, others []int) {
+	cutoff, branch := x.cutoff(), -1
+	others = make([]int, 0, len(free))
 	for i, e := range free {
-		if relaxation.With != nil && relaxation.With[i] >= cutoff {
+		switch {
+		case boundAt(relaxation.With, i) >= cutoff:
 			x.discard(relaxation.With[i])
-			continue
-		}
-		kept = append(kept, e)
-		if choice < 0 || relaxation.Priority != nil && relaxation.Priority[i] > relaxation.Priority[choice] {
-			choice = i
+		case boundAt(relaxation.Without, i) >= cutoff:
+			chosen = append(chosen, i)
+		default:
+			others = append(others, e)
+			if branch < 0 || relaxation.Priority != nil && relaxation.Priority[i] > relaxation.Priority[branch] {
+				branch = i
+			}
 		}
 	}
-	if choice >= 0 {
-		kept = slices.DeleteFunc(kept, func(e int) bool { return e == free[choice] })
+	if len(chosen) > 0 || branch < 0 {
+		return chosen, others
 	}
-	return choice, kept
+	return []int{branch}, slices.DeleteFunc(others, func(e int) bool { return e == free[branch] })
 }

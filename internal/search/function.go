@@ -1,5 +1,17 @@
 // Package search chooses a set that minimises a set function under limits. It knows the
 // function only through the interfaces in this file.
+//
+// A Space (limits.go) is the sets that the limits allow. Minimise (search.go) runs the stages of one of the
+// methods in method.go on it, and Cheapest (cheapest.go) runs such searches under falling budgets.
+//
+//	greedy.go, moves.go   add the best candidate, trying only those whose floors leave them a chance
+//	swap.go, restart.go   exchange picks
+//	relax.go              bound by the function's relaxation, and round its weights
+//	prove.go              what auto and exact do after greedy
+//	tree.go, branch.go    branch and bound: its rounds, and one task
+//	exhaustive.go         try every set
+//	complete.go, cover.go find an allowed set: depth first, or by an integer program where groups are many
+//	work.go               the budgets, in counted work
 package search
 
 import "context"

@@ -3,10 +3,8 @@ package search
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/infostruct/infostruct/internal/base/refusal"
 )
@@ -20,6 +18,7 @@ type Limits struct {
 	Budget          float64 // +Inf where there is none
 	Require, Forbid []int
 	Groups          []Group
+	Waivers         []Waiver
 	Rules           []Rule
 }
 
@@ -28,6 +27,13 @@ type Group struct {
 	Name     string
 	Members  []int
 	Min, Max int
+}
+
+func (g Group) capped() bool { return g.Max < len(g.Members) }
+
+// Waiver stands in for one missing member of any one of some groups, given by their positions.
+type Waiver struct {
+	Groups []int
 }
 
 // Rule says that a set which holds all of When holds one of Needs.
@@ -41,50 +47,77 @@ func (r Rule) Broken(holds func(int) bool) bool {
 	return !slices.ContainsFunc(r.When, func(e int) bool { return !holds(e) }) && !slices.ContainsFunc(r.Needs, holds)
 }
 
-// Space is the sets that some Limits allow. It is safe for concurrent use.
+// Space is the sets that some Limits allow. It never changes, so it is safe for concurrent use.
 type Space struct {
 	Limits
-	open     []int // offered and not forbidden, in increasing order
-	cheapest []int // the same, by price
-	groupsOf [][]int
-	known    knownAllowed
+	first     []int // an allowed set
+	open      []int // offered and not forbidden, in increasing order
+	isOpen    []bool
+	byPrice   []int   // the open candidates, cheapest first
+	groupsOf  [][]int // by candidate
+	waiversOf [][]int // by group
+	minima    int     // how many groups have one
+	isCover   bool    // those are too many for a depth-first search
 }
+
+// fewMinima is the most groups with a minimum for which a depth-first search is quicker than an integer program.
+const fewMinima = 16
 
 // NewSpace refuses limits that no set meets, and names the ones in conflict.
 func NewSpace(ctx context.Context, limits Limits) (*Space, error) {
-	s := index(limits)
-	allowed, found, decided := s.seek(ctx, nil, s.open, longSearch/(10+len(s.Groups)+len(s.Rules)))
+	s := index(limits, nil)
+	var found bool
+	s.first, found = s.complete(s.Require, s.open)
 	if found {
-		s.known.remember(allowed)
 		return s, nil
 	}
-	if !decided {
-		return nil, cmp.Or(ctx.Err(), errTangled)
+	outcome := s.findAllowed(ctx, nil, s.open, autoWork)
+	switch {
+	case outcome.found:
+		s.first = outcome.set
+		return s, nil
+	case outcome.impossible:
+		return nil, s.conflict(ctx)
 	}
-	const shown = 12
-	named := conflict(limits)
-	if more := len(named) - shown; more > 0 {
-		// The count and the budget come last, and are always worth naming.
-		named = slices.Concat(named[:shown-2], []string{fmt.Sprintf("%d more", more)}, named[len(named)-2:])
-	}
-	return nil, refusal.Kindf(refusal.ErrInfeasible, "no set of candidates meets these limits together: %s", strings.Join(named, "; "))
+	return nil, cmp.Or(ctx.Err(), refusal.TooLargef("the groups and rules overlap in too many ways to tell whether "+
+		"any set meets them; allow more picks, or require a set that is known to meet them"))
 }
 
-func index(limits Limits) *Space {
-	s := &Space{Limits: limits, groupsOf: make([][]int, len(limits.Prices))}
-	s.Require = slices.Compact(slices.Sorted(slices.Values(s.Require)))
+// index builds the space of some limits. first should be an allowed set, or near to one.
+func index(limits Limits, first []int) *Space {
+	s := &Space{Limits: limits, first: first}
+	s.Require = slices.Compact(sorted(s.Require))
 	forbidden := membership(len(s.Prices), s.Forbid)
 	s.open = slices.DeleteFunc(slices.Clone(s.Offered), func(e int) bool { return forbidden[e] })
-	s.cheapest = slices.Clone(s.open)
-	slices.SortStableFunc(s.cheapest, func(a, b int) int { return cmp.Compare(s.Prices[a], s.Prices[b]) })
+	s.isOpen = membership(len(s.Prices), s.open)
+	s.byPrice = slices.Clone(s.open)
+	slices.SortStableFunc(s.byPrice, func(a, b int) int { return cmp.Compare(s.Prices[a], s.Prices[b]) })
 	s.Max = min(s.Max, len(s.open))
+	s.groupsOf, s.waiversOf = make([][]int, len(s.Prices)), make([][]int, len(s.Groups))
 	for g, group := range s.Groups {
+		s.minima += min(1, group.Min)
 		for _, e := range group.Members {
 			s.groupsOf[e] = append(s.groupsOf[e], g)
 		}
 	}
+	for w, waiver := range s.Waivers {
+		for _, g := range waiver.Groups {
+			s.waiversOf[g] = append(s.waiversOf[g], w)
+		}
+	}
+	s.isCover = s.minima > fewMinima
 	return s
 }
+
+// withBudget narrows the space, given a set that it then still allows.
+func (s *Space) withBudget(budget float64, first []int) *Space {
+	narrowed := *s
+	narrowed.Budget, narrowed.first = min(budget, s.Budget), first
+	return &narrowed
+}
+
+// AtPriceOf narrows the space to the sets that are no dearer than the given one.
+func (s *Space) AtPriceOf(set []int) *Space { return s.withBudget(s.Price(set), set) }
 
 func membership(n int, set []int) []bool {
 	in := make([]bool, n)
@@ -106,10 +139,38 @@ func (s *Space) Price(set []int) float64 {
 	return total
 }
 
-// spendable is the budget with room for the rounding of a sum, so that 0.1 + 0.2 fits in 0.3.
-func (s *Space) spendable() float64 { return s.Budget * (1 + 1e-13) }
+// spendable is the budget with room for the rounding of a sum.
+func (s *Space) spendable() float64 { return s.Budget * (1 + priceRounding) }
 
 func (s *Space) hasBudget() bool { return !math.IsInf(s.Budget, 1) }
+
+func (s *Space) highestPrice() float64 {
+	if len(s.open) == 0 {
+		return 0
+	}
+	return s.Prices[s.byPrice[len(s.open)-1]]
+}
+
+// pricesMatter reports whether a budget does more than limit the count.
+func (s *Space) pricesMatter() bool {
+	return s.hasBudget() && len(s.open) > 0 && s.Prices[s.byPrice[0]] != s.highestPrice()
+}
+
+// onlyCounts reports whether there are neither groups nor rules.
+func (s *Space) onlyCounts() bool { return len(s.Groups)+len(s.Rules) == 0 }
+
+// hasMinima reports whether a set can be within every maximum and still lead nowhere,
+// other than by running out of candidates.
+func (s *Space) hasMinima() bool {
+	return len(s.Rules) > 0 || s.minima > 0 || s.Min > 0 && (len(s.Groups) > 0 || s.hasBudget())
+}
+
+func (s *Space) allOpen(set []int) bool {
+	return !slices.ContainsFunc(set, func(e int) bool { return !s.isOpen[e] })
+}
+
+// Admits is Allows for any candidates.
+func (s *Space) Admits(set []int) bool { return s.allOpen(set) && s.Allows(set) }
 
 // Allows reports whether a set of open candidates meets every limit.
 func (s *Space) Allows(set []int) bool {
@@ -117,14 +178,13 @@ func (s *Space) Allows(set []int) bool {
 		return false
 	}
 	holds := func(e int) bool { return slices.Contains(set, e) }
-	counts := s.groupCounts(set)
-	for g, group := range s.Groups {
-		if counts[g] < group.Min {
-			return false
-		}
+	if slices.ContainsFunc(s.Require, func(e int) bool { return !holds(e) }) {
+		return false
 	}
-	return !slices.ContainsFunc(s.Require, func(e int) bool { return !holds(e) }) &&
-		!slices.ContainsFunc(s.Rules, func(r Rule) bool { return r.Broken(holds) })
+	if s.minima > 0 && s.coverageOf(set).shortfall() != nil {
+		return false
+	}
+	return !slices.ContainsFunc(s.Rules, func(r Rule) bool { return r.Broken(holds) })
 }
 
 func (s *Space) withinMaxima(set []int) bool {
@@ -164,6 +224,30 @@ func (s *Space) fitting(set, candidates []int) []int {
 	return fit
 }
 
+// replacements narrows the fitting candidates to those that could make a set allowed in one move.
+func (s *Space) replacements(set, candidates []int) []int {
+	if s.minima > 0 && len(s.Rules) == 0 {
+		coverage := s.coverageOf(set)
+		if short := coverage.shortfall(); short != nil {
+			needed := membership(len(s.Prices), s.membersOf(short))
+			candidates = slices.DeleteFunc(candidates, func(e int) bool { return !needed[e] })
+		}
+	}
+	return s.fitting(set, candidates)
+}
+
+// membersOf lists the members of some groups, each once.
+func (s *Space) membersOf(groups []int) []int {
+	if len(groups) == 1 {
+		return s.Groups[groups[0]].Members
+	}
+	var members []int
+	for _, g := range groups {
+		members = append(members, s.Groups[g].Members...)
+	}
+	return slices.Compact(sorted(members))
+}
+
 func (s *Space) fillsGroup(e int, counts []int) bool {
 	for _, g := range s.groupsOf[e] {
 		if counts[g] >= s.Groups[g].Max {
@@ -197,58 +281,19 @@ func (s *Space) room(set, free []int) Room {
 	return room
 }
 
-// conflict drops each limit in turn, and keeps those without which some set would be allowed.
-func conflict(l Limits) []string {
-	var needed []string
-	try := func(description string, drop func(*Limits)) {
-		relaxed := l
-		drop(&relaxed)
-		if s := index(relaxed); s.mayComplete(nil, s.open) {
-			needed = append(needed, description)
-		} else {
-			l = relaxed
-		}
-	}
-	for _, e := range l.Forbid {
-		try(fmt.Sprintf("forbid %q", l.Names[e]), func(r *Limits) { r.Forbid = without(r.Forbid, e) })
-	}
-	for _, e := range l.Require {
-		try(fmt.Sprintf("require %q (price %g)", l.Names[e], l.Prices[e]), func(r *Limits) { r.Require = without(r.Require, e) })
-	}
-	l.Groups = slices.Clone(l.Groups)
-	for g, group := range l.Groups {
-		try(group.describe(), func(r *Limits) { r.Groups = slices.Replace(slices.Clone(r.Groups), g, g+1, Group{}) })
-	}
-	if len(l.Rules) > 0 {
-		try(describeRules(l.Rules), func(r *Limits) { r.Rules = nil })
-	}
-	try(fmt.Sprintf("the budget of %g", l.Budget), func(r *Limits) { r.Budget = math.Inf(1) })
-	count := fmt.Sprintf("at most %d picks (--at-most)", l.Max)
-	if l.Min > 0 {
-		count = fmt.Sprintf("exactly %d picks (-k) from the %d candidates", l.Min, len(l.Offered))
-	}
-	try(count, func(r *Limits) { r.Min, r.Max = 0, math.MaxInt })
-	return needed
-}
-
-func (g Group) describe() string {
-	if g.Max >= len(g.Members) && g.Max >= g.Min {
-		return fmt.Sprintf("group %q (min %d of its %d candidates)", g.Name, g.Min, len(g.Members))
-	}
-	return fmt.Sprintf("group %q (min %d, max %d)", g.Name, g.Min, g.Max)
-}
-
-func describeRules(rules []Rule) string {
-	if len(rules) == 1 {
-		return fmt.Sprintf("the rule %q", rules[0].Name)
-	}
-	return fmt.Sprintf("the %d rules on which sets are admissible, such as %q", len(rules), rules[0].Name)
-}
-
 func without(set []int, drop ...int) []int {
+	const few = 16 // up to here a scan is quicker than a table
+	if len(drop) > few {
+		in := membership(slices.Max(drop)+1, drop)
+		return slices.DeleteFunc(slices.Clone(set), func(e int) bool { return e < len(in) && in[e] })
+	}
 	return slices.DeleteFunc(slices.Clone(set), func(e int) bool { return slices.Contains(drop, e) })
 }
 
 func with(set []int, add ...int) []int { return slices.Concat(set, add) }
 
-func sorted(set []int) []int { return slices.Sorted(slices.Values(set)) }
+func sorted(set []int) []int {
+	set = with(set)
+	slices.Sort(set)
+	return set
+}

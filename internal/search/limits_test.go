@@ -1,7 +1,6 @@
 package search
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"strings"
@@ -44,10 +43,10 @@ func TestEnumerationCountsTheAllowedSets(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if count, within := space.CountUpTo(context.Background(), 1000); count != 10*27 || !within {
+	if count, within := space.CountUpTo(t.Context(), 1000); count != 10*27 || !within {
 		t.Errorf("counted %d, want three of five sites times three ways at each", count)
 	}
-	if _, within := space.CountUpTo(context.Background(), 269); within {
+	if _, within := space.CountUpTo(t.Context(), 269); within {
 		t.Error("270 sets are within a limit of 269")
 	}
 }

@@ -8,30 +8,41 @@ import (
 	"slices"
 )
 
-// option is a move under consideration. Its merit is its gain for each unit of weight.
-type option struct {
-	add    []int
-	weight float64
-	floor  float64 // of the cost after it; the cost itself once tried
-	tried  bool
+// candidate is one with a floor on the cost after adding it.
+type candidate struct {
+	index int
+	floor float64
 }
 
-// options lists the moves that begin with each candidate, with floors on their costs.
-func (r *run) options(ctx context.Context, space *Space, around Neighbourhood, set, candidates []int, perPrice bool) ([]option, error) {
+// option is a move under consideration. Its merit is its gain for each unit of weight.
+type option struct {
+	add     []int
+	weight  float64
+	floor   float64 // of the cost after it; the cost itself once tried
+	tried   bool
+	witness []int // an allowed set that holds the set after it, if one is known
+}
+
+// tryWindow is the most moves that are offered to a Neighbourhood at once.
+const tryWindow = 1024
+
+// listMoves lists the moves that begin with each candidate, with floors on their costs.
+// near is an allowed set that resembles the given one.
+func (r *run) listMoves(
+	ctx context.Context, space *Space, around Neighbourhood, set, near, candidates []int,
+) ([]option, error) {
 	if len(candidates) == 0 {
 		return nil, nil
 	}
-	floors, err := around.Floors(ctx, candidates)
+	floors, err := r.floors(ctx, around, len(set), candidates)
 	if err != nil {
 		return nil, err
 	}
-	if counter, ok := around.(Counter); ok {
-		r.evaluations += counter.Evaluations()
-	}
-	r.lastCandidates, r.lastFloors = candidates, floors
+	r.last = r.last[:0]
 	options := make([]option, 0, len(candidates))
 	seen := map[string]bool{}
 	for i, e := range candidates {
+		r.last = append(r.last, candidate{e, floors[i]})
 		if len(space.Rules) == 0 {
 			options = append(options, option{add: candidates[i : i+1], floor: floors[i]})
 			continue
@@ -39,53 +50,78 @@ func (r *run) options(ctx context.Context, space *Space, around Neighbourhood, s
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		for _, add := range space.bundles(set, e) {
-			if key := fmt.Sprint(sorted(add)); len(add) == 1 {
+		for _, add := range space.bundles(set, near, e) {
+			key := fmt.Sprint(sorted(add))
+			if len(add) == 1 {
 				options = append(options, option{add: add, floor: floors[i]})
 			} else if !seen[key] {
-				seen[key], options = true, append(options, option{add: add, floor: math.Inf(-1)})
+				options = append(options, option{add: add, floor: math.Inf(-1)})
 			}
-		}
-	}
-	for i := range options {
-		if options[i].weight = float64(len(options[i].add)); perPrice {
-			// A free candidate that gains anything goes first.
-			options[i].weight = max(space.Price(options[i].add), 1e-9*space.Prices[space.cheapest[len(space.cheapest)-1]])
+			seen[key] = true
 		}
 	}
 	return options, nil
 }
 
-// bestMove returns the move of the greatest merit after which the limits can still be met,
-// or nil. It tries only moves whose floors leave them a chance; ties go to the earlier.
-func (r *run) bestMove(ctx context.Context, space *Space, around Neighbourhood, set, candidates []int, perPrice bool) (*option, error) {
-	options, err := r.options(ctx, space, around, set, candidates, perPrice)
+// bestMove returns the move of the greatest merit after which the limits can still be met, or nil.
+// It tries only moves whose floors leave them a chance; ties go to the earlier.
+func (a *ascent) bestMove(ctx context.Context, around Neighbourhood, candidates []int) (*option, error) {
+	options, err := a.run.listMoves(ctx, a.space, around, a.set, a.witness, candidates)
 	if err != nil || len(options) == 0 {
 		return nil, err
 	}
-	c := comparison{run: r, space: space, around: around, set: set, options: options, now: around.Cost(), leader: -1}
-	if math.IsInf(c.now, 1) {
+	for i := range options {
+		options[i].weight = a.weight(options[i].add)
+	}
+	c := comparison{ascent: a, around: around, options: options, now: around.Cost(), leader: -1}
+	valueless := math.IsInf(c.now, 1)
+	if valueless {
 		c.now = 0
 	}
-	all := make([]int, len(options))
-	for i := range all {
-		all[i] = i
-	}
-	if err := c.findBestMerit(ctx, all); err != nil || c.leader < 0 {
+	err = c.findLeader(ctx)
+	switch {
+	case err != nil:
 		return nil, err
+	case c.leader >= 0:
+		return c.earliestTie(ctx)
+	case valueless:
+		return a.bestRepair(ctx, candidates)
 	}
-	return c.earliestTie(ctx)
+	return nil, nil
+}
+
+func (a *ascent) weight(add []int) float64 {
+	if !a.perPrice {
+		return float64(len(add))
+	}
+	// A free candidate counts as this share of the dearest, so that it goes first if it gains anything.
+	const freeShare = 1e-9
+	return max(a.space.Price(add), freeShare*a.space.highestPrice())
+}
+
+// A floor lies a little below its cost, to be safe from rounding, so no floor rules out a tie.
+// Once manyTies moves have tied with the best, those whose floors come within floorShare of its scale count as ties too.
+const (
+	manyTies   = 16
+	floorShare = 1e-7
+)
+
+// tieBand is how far below a cost a floor may lie and still be passed over, after so many ties with that cost.
+func (b *incumbents) tieBand(ties int, cost float64) float64 {
+	if ties < manyTies {
+		return 0
+	}
+	return floorShare * b.scale(cost)
 }
 
 // comparison is the state of one call to bestMove.
 type comparison struct {
-	*run
-	space   *Space
+	ascent  *ascent
 	around  Neighbourhood
-	set     []int
 	options []option
 	now     float64
-	leader  int
+	leader  int // the best option tried, or -1
+	ties    int // with the leader
 }
 
 func (c *comparison) merit(i int) float64 { return (c.now - c.options[i].floor) / c.options[i].weight }
@@ -95,12 +131,33 @@ func (c *comparison) level(i int) (cost, margin float64) {
 	if c.leader < 0 {
 		return math.Inf(1), 0
 	}
-	gain := c.merit(c.leader) * c.options[i].weight
-	cost = c.now - gain
-	return cost, c.best.rounding(cost) + 1e-10*min(math.Abs(gain), math.Abs(cost))
+	leader := &c.options[c.leader]
+	gain, ratio := c.now-leader.floor, c.options[i].weight/leader.weight
+	// Under equal weights this is the leader's cost to the last digit, however large the gain.
+	cost = leader.floor - gain*(ratio-1)
+	return cost, c.ascent.run.best.rounding(cost) + tieShare*min(math.Abs(gain*ratio), math.Abs(cost))
 }
 
-func (c *comparison) findBestMerit(ctx context.Context, waiting []int) error {
+// hopeless reports whether an option need not be tried.
+func (c *comparison) hopeless(i int) bool {
+	level, margin := c.level(i)
+	o := &c.options[i]
+	if o.tried || o.floor >= level-margin {
+		return true
+	}
+	if o.floor < level-c.ascent.run.best.tieBand(c.ties, level) {
+		return false
+	}
+	c.ascent.doubt = max(c.ascent.doubt, level-o.floor)
+	return true
+}
+
+// findLeader tries options in the order of their floors, as lazy greedy does (Minoux, 1978).
+func (c *comparison) findLeader(ctx context.Context) error {
+	waiting := make([]int, len(c.options))
+	for i := range waiting {
+		waiting[i] = i
+	}
 	byMerit := func(a, b int) int { return cmp.Or(cmp.Compare(c.merit(b), c.merit(a)), a-b) }
 	// One exact cost rules out most options before any sorting.
 	first := slices.MinFunc(waiting, byMerit)
@@ -114,21 +171,15 @@ func (c *comparison) findBestMerit(ctx context.Context, waiting []int) error {
 			return err
 		}
 	}
-	for ordered := false; ; ordered = true {
-		waiting = slices.DeleteFunc(waiting, func(i int) bool {
-			level, margin := c.level(i)
-			return c.options[i].tried || c.options[i].floor >= level-margin
-		})
-		if len(waiting) == 0 {
-			return nil
-		}
-		if !ordered {
-			slices.SortFunc(waiting, byMerit)
-		}
+	waiting = slices.DeleteFunc(waiting, c.hopeless)
+	slices.SortFunc(waiting, byMerit)
+	for len(waiting) > 0 {
 		if err := c.try(ctx, waiting, true); err != nil {
 			return err
 		}
+		waiting = slices.DeleteFunc(waiting, c.hopeless)
 	}
+	return nil
 }
 
 func (c *comparison) earliestTie(ctx context.Context) (*option, error) {
@@ -148,36 +199,57 @@ func (c *comparison) earliestTie(ctx context.Context) (*option, error) {
 
 // try settles some of the first options listed, at least one.
 func (c *comparison) try(ctx context.Context, list []int, canLead bool) error {
-	const window = 1024
+	window := tryWindow
+	if c.ascent.space.isCover {
+		window = 4 // the limits cost more to check than most moves do to try
+	}
 	var moves []Move
 	var which []int
 	for _, i := range list[:min(len(list), window)] {
-		o := &c.options[i]
-		if len(c.space.Rules) == 0 && c.space.hasMinima() {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if _, found := c.space.complete(with(c.set, o.add...)); !found {
-				o.floor, o.tried = math.Inf(1), true
-				continue
-			}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		level, margin := c.level(i)
-		moves, which = append(moves, Move{Add: o.add, Cutoff: level + 2*margin}), append(which, i)
+		if c.admit(ctx, &c.options[i]) {
+			// A cost above level + margin loses; the second margin keeps a cut-short solve clear of that.
+			level, margin := c.level(i)
+			moves, which = append(moves, Move{Add: c.options[i].add, Cutoff: level + 2*margin}), append(which, i)
+		}
 	}
 	if len(moves) == 0 {
 		return nil
 	}
-	costs, err := c.tryMoves(ctx, c.around, moves)
+	costs, err := c.ascent.run.tryMoves(ctx, c.around, len(c.ascent.set), moves)
 	if err != nil {
 		return err
 	}
 	for k, cost := range costs {
 		i := which[k]
+		level, margin := c.level(i)
 		c.options[i].floor, c.options[i].tried = cost, true
-		if level, _ := c.level(i); canLead && cost < level {
+		switch {
+		case cost < level-margin:
+			c.ties = 0
+		case cost <= level+margin:
+			c.ties++
+		}
+		if canLead && cost < level {
 			c.leader = i
 		}
 	}
 	return nil
+}
+
+// admit reports whether the limits can be met after a move, and strikes it out if not. Under rules, all that are listed can.
+func (c *comparison) admit(ctx context.Context, o *option) bool {
+	a := c.ascent
+	if o.witness != nil || len(a.space.Rules) > 0 || !a.space.hasMinima() {
+		return true
+	}
+	witness, found := a.complete(ctx, o.add)
+	if found {
+		o.witness = witness
+	} else {
+		o.floor, o.tried, a.ruledOut[o.add[0]] = math.Inf(1), true, true
+	}
+	return found
 }

@@ -5,19 +5,6 @@ import (
 	"time"
 )
 
-// The methods.
-const (
-	Auto       = "auto"
-	Greedy     = "greedy"
-	Swap       = "swap"
-	Relax      = "relax"
-	Exact      = "exact"
-	Exhaustive = "exhaustive"
-)
-
-// Methods lists them all.
-var Methods = []string{Auto, Greedy, Swap, Relax, Exact, Exhaustive}
-
 // Why a search ended.
 const (
 	Finished    = "finished"
@@ -27,23 +14,26 @@ const (
 	TooLarge    = "too large"
 )
 
-// autoTime is how long auto spends on swaps, and again on a proof, when no limit is given.
-const autoTime = 10 * time.Second
+// MaxTop bounds Options.Top.
+const MaxTop = 10_000
 
-// Options steer a search.
+// Options steer a search. Its time is limited by the context alone.
 type Options struct {
-	Method    string
-	Top       int
-	Gap       float64 // the share of the possible gain that may be missed
-	TimeLimit time.Duration
-	Threads   int
-	// Floor gives a cost that no set is below, or -Inf. It is called once, after the first set is found.
-	Floor func(ctx context.Context) (float64, error)
+	Method  string
+	Top     int
+	Gap     float64 // the share of the possible gain that may be missed
+	Threads int
+	// UseTime lets Auto work on until the context's deadline, in place of its budget of counted work.
+	UseTime bool
+	// Floor gives a cost that no set is below. It is called after the first set is found, and should remember its answer.
+	Floor func(ctx context.Context) Bound
 	// Bare skips what a study does not need: bounds for heuristics, and the order of the picks.
 	Bare bool
 	// Path is a greedy path for these limits that is already known.
 	Path []Step
-	// Fallback is an allowed set from an earlier run. It counts only if the search is cut short, so it changes no finished result.
+	// Start is a known set, which takes the place of the method's first set if it is allowed and better.
+	Start *Scored
+	// Fallback is a set from an earlier run. It counts only if the search is cut short, so it changes no finished result.
 	Fallback *Scored
 	Progress func(Progress)
 
@@ -51,6 +41,12 @@ type Options struct {
 	// Explore leaves nil for a task that did not finish before the context ended.
 	Explore  func(ctx context.Context, tasks []Task) ([]*Explored, error)
 	Evaluate func(ctx context.Context, sets [][]int) ([]float64, error)
+}
+
+// Bound is a cost that no allowed set is below, or -Inf, and what shows it.
+type Bound struct {
+	Cost float64
+	Name string
 }
 
 // Progress is the state of a search.
@@ -63,14 +59,47 @@ type Progress struct {
 
 // Result is the outcome of a search.
 type Result struct {
-	Steps       []Step   // the best set, most useful pick first
-	Best        []Scored // that set, then the runners-up
-	Baseline    float64
-	Bound       float64 // no allowed set costs less; -Inf if nothing is known
-	Optimal     bool
-	Ranked      bool      // no set outside Best beats one in it
-	Weights     []float64 // of the relaxation; nil under Relax if the function has none, and Swap ran instead
-	Stop        string
+	Steps    []Step   // the best set, most useful pick first
+	Best     []Scored // that set, then the runners-up
+	Baseline float64
+	Bound    Bound
+	Optimal  bool
+	Ranked   bool // no set outside Best beats one in it
+	// LooseBound says that the gap is wide although no exchange improves the set.
+	LooseBound bool
+	Weights    []float64 // of the relaxation; nil under Relax if the function has none, and Swap ran instead
+	Stop       string
+
+	// Cheapest also gives a price that no allowed set within its target is below, and whether the best set's equals it.
+	PriceBound   float64
+	PriceOptimal bool
+
 	Evaluations int
 	Valueless   int // how often a set had no value
+}
+
+// grace is how long a stopped search may spend on each of the few things without which its result says little.
+const grace = 400 * time.Millisecond
+
+// WithGrace returns a context that ends shortly after ctx does, or shortly from now if ctx has ended.
+func WithGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+	lenient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() {
+		time.AfterFunc(grace, cancel)
+	})
+	return lenient, func() {
+		stop()
+		cancel()
+	}
+}
+
+// StopOf says why a context ended, or Finished if it has not.
+func StopOf(ctx context.Context) string {
+	switch ctx.Err() {
+	case nil:
+		return Finished
+	case context.DeadlineExceeded:
+		return TimeLimit
+	}
+	return Interrupted
 }

@@ -44,8 +44,20 @@ type plainNode struct {
 	children map[int]float64
 }
 
-// monotoneEffort is the most that one such bound may cost.
-const monotoneEffort = 2e10
+const (
+	// monotoneEffort is the most that one such bound may cost.
+	monotoneEffort = 2e10
+	// monotonePayoff is how many times its effort a bound must stand to save, since most rule out nothing.
+	monotonePayoff = 3
+)
+
+// setsAhead is roughly how many sets of the next two levels are still to be solved.
+func (n *plainNode) setsAhead(free []int, room Room) float64 {
+	if room.Count < 2 {
+		return float64(len(free) - len(n.children))
+	}
+	return float64(len(free) * len(free))
+}
 
 func (n *plainNode) Cost() float64 { return n.cost }
 
@@ -57,6 +69,9 @@ func (n *plainNode) Child(ctx context.Context, candidate int, _ []int) (Node, er
 func (n *plainNode) costWith(ctx context.Context, candidate int) (float64, error) {
 	if cost, known := n.children[candidate]; known {
 		return cost, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return 0, err
 	}
 	cost, err := n.f.Cost(ctx, with(n.set, candidate))
 	if err != nil {
@@ -74,13 +89,13 @@ func (n *plainNode) Relax(ctx context.Context, free []int, room Room, cutoff flo
 	single := n.f.Effort(len(n.set) + 1)
 	if helpful, ok := Helpful(n.f, free); ok {
 		effort := n.f.Effort(len(n.set) + len(helpful))
-		ahead := single * math.Pow(float64(len(free)-len(n.children)*(2-min(2, room.Count))), float64(min(2, room.Count)))
-		if effort <= monotoneEffort && (room.Thorough || 3*effort < ahead) {
+		if effort <= monotoneEffort && (room.Thorough || monotonePayoff*effort < single*n.setsAhead(free, room)) {
 			bound, err := n.f.Cost(ctx, with(n.set, helpful...))
 			if err != nil {
 				return relaxation, err
 			}
-			if relaxation.Effort += effort; !math.IsInf(bound, 1) {
+			relaxation.Effort += effort
+			if !math.IsInf(bound, 1) {
 				relaxation.Bound = bound
 			}
 		}
@@ -93,7 +108,8 @@ func (n *plainNode) Relax(ctx context.Context, free []int, room Room, cutoff flo
 	known := len(n.children)
 	for i, e := range free {
 		var err error
-		if costs[i], err = n.costWith(ctx, e); err != nil {
+		costs[i], err = n.costWith(ctx, e)
+		if err != nil {
 			return relaxation, err
 		}
 		relaxation.Priority[i] = -costs[i]

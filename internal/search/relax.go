@@ -7,15 +7,25 @@ import (
 	"slices"
 )
 
+// quickBound raises the bound as far as it can at little cost.
+func (r *run) quickBound(ctx context.Context) error {
+	if r.options.Bare || r.settled() {
+		return nil
+	}
+	_, err := r.relaxRoot(ctx, true)
+	return err
+}
+
 // relaxRoot raises the bound to that of the function's own relaxation, and returns its weights
-// for all candidates, or nil where it has none.
-func (r *run) relaxRoot(ctx context.Context) ([]float64, error) {
-	if root, err := ownRoot(ctx, r.f); root == nil || err != nil {
+// for all candidates, or nil where it has none. brief is as in Room.
+func (r *run) relaxRoot(ctx context.Context, brief bool) ([]float64, error) {
+	root, err := ownRoot(ctx, r.f)
+	if root == nil || err != nil {
 		return nil, err
 	}
 	set := r.space.Require
 	free := r.space.fitting(set, r.space.outside(set))
-	node, err := descend(ctx, r.f, Subtree{Set: set, Free: free})
+	node, err := descendFrom(ctx, root, Subtree{Set: set, Free: free})
 	if err != nil {
 		return nil, err
 	}
@@ -24,53 +34,51 @@ func (r *run) relaxRoot(ctx context.Context) ([]float64, error) {
 		weights[e] = 1
 	}
 	if len(free) == 0 {
-		r.bound = max(r.bound, node.Cost())
+		r.raise(Bound{node.Cost(), enumeration})
 		return weights, nil
 	}
 	room := r.space.room(set, free)
-	room.Thorough, room.Brief = true, r.Method != Relax
+	room.Thorough, room.Brief = true, brief
 	relaxation, err := node.Relax(ctx, free, room, math.Inf(1))
 	if err != nil {
 		return nil, err
 	}
-	if r.bound = max(r.bound, relaxation.Bound); relaxation.Weights == nil {
-		return nil, nil
+	r.work.spent += relaxation.Effort
+	r.raise(Bound{relaxation.tightest(), cmp.Or(relaxation.Name, "relaxation")})
+	if relaxation.Weights == nil {
+		return nil, ctx.Err()
 	}
 	for i, e := range free {
 		weights[e] = relaxation.Weights[i]
 	}
-	return weights, nil
+	return weights, ctx.Err()
 }
 
-// relax rounds the convex relaxation: it takes candidates by falling weight while the limits can still be met.
-func (r *run) relax(ctx context.Context) (err error) {
+// round takes candidates by falling weight in the convex relaxation, while the limits can still be met
+// (Joshi and Boyd, 2009). Without a relaxation it is greedy.
+func (r *run) round(ctx context.Context) (err error) {
 	r.report("relax", 0)
-	if r.weights, err = r.relaxRoot(ctx); err != nil {
-		return err
-	}
-	if r.weights == nil {
-		if err := r.start(ctx); err != nil {
-			return err
-		}
-		return r.swap(ctx)
-	}
-	set, order := r.space.Require, r.space.outside(r.space.Require)
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(r.weights[b], r.weights[a]) })
-	for _, e := range order {
-		if len(set) < r.space.Max && (r.weights[e] > 0 || len(set) < r.space.Min) {
-			if _, found := r.space.complete(with(set, e)); found {
-				set = with(set, e)
-			}
-		}
-	}
-	set, found := r.space.complete(set)
-	if !found {
-		set, _ = r.space.complete(nil)
-	}
-	costs, err := r.evaluate(ctx, [][]int{set})
+	r.weights, err = r.relaxRoot(ctx, false)
 	if err != nil {
 		return err
 	}
-	r.best.offer(set, costs[0])
-	return r.swap(ctx)
+	if r.weights == nil {
+		return r.greedy(ctx)
+	}
+	a := r.newAscent(r.space, r.space.Require)
+	order := r.space.outside(a.set)
+	slices.SortStableFunc(order, func(x, y int) int { return cmp.Compare(r.weights[y], r.weights[x]) })
+	for _, e := range order {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if len(a.set) < r.space.Max && (r.weights[e] > 0 || len(a.set) < r.space.Min) {
+			a.take([]int{e})
+		}
+	}
+	set, found := r.space.complete(a.set, a.witness)
+	if !found {
+		set = r.space.first
+	}
+	return r.evaluate(ctx, set)
 }

@@ -3,15 +3,23 @@ package search
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 )
 
 // pairLimit is the largest set for which every pair is also tried against one dearer candidate.
 const pairLimit = 12
 
-// swap improves the best set until no exchange does.
-func (r *run) swap(ctx context.Context) error {
-	for turn, quiet := 0, 0; len(r.best.sets) > 0; turn++ {
+// swap improves the best set until no exchange does (Fedorov, 1972).
+func (r *run) swap(ctx context.Context) error { return r.swapWithin(ctx, math.Inf(1)) }
+
+func (r *run) swapWithin(ctx context.Context, budget float64) (err error) {
+	r.locallyBest, err = r.work.within(min(budget, r.work.heuristicBudget), func() error { return r.descend(ctx) })
+	return err
+}
+
+func (r *run) descend(ctx context.Context) error {
+	for turn, quiet := 0, 0; !r.best.empty() && !r.targetMet() && !r.targetRefuted(); turn++ {
 		current := r.best.sets[0]
 		removals := r.removals(current.Set)
 		if quiet >= len(removals) {
@@ -22,12 +30,13 @@ func (r *run) swap(ctx context.Context) error {
 		if err := r.exchange(ctx, current.Set, out); err != nil {
 			return err
 		}
-		if len(out) == 1 && r.pricesMatter() {
-			if err := r.refill(ctx, current.Set, out[0]); err != nil {
+		if len(out) == 1 && r.space.pricesMatter() {
+			if err := r.refill(ctx, current.Set, out); err != nil {
 				return err
 			}
 		}
-		if quiet++; r.best.cost() < current.Cost-r.best.tolerance(current.Cost) {
+		quiet++
+		if r.best.improvesOn(current.Cost) {
 			quiet = 0
 		}
 	}
@@ -41,71 +50,88 @@ func (r *run) removals(set []int) [][]int {
 		removals = append(removals, nil)
 	}
 	removable := without(set, r.space.Require...)
+	pairs := (r.space.pricesMatter() || len(r.space.Rules) > 0) && len(removable) <= pairLimit
 	for i, e := range removable {
 		removals = append(removals, []int{e})
-		if (r.pricesMatter() || len(r.space.Rules) > 0) && len(removable) <= pairLimit {
-			for _, other := range removable[:i] {
-				removals = append(removals, []int{other, e})
-			}
+		for k := 0; pairs && k < i; k++ {
+			removals = append(removals, []int{removable[k], e})
 		}
 	}
 	return removals
 }
 
-// exchange offers the pool every allowed set that is the given one less out, plus at most one move.
+// exchange offers every allowed set that is the given one less out, plus at most one move.
 func (r *run) exchange(ctx context.Context, set, out []int) error {
 	rest := without(set, out...)
+	restAllowed := r.space.Allows(rest)
+	candidates := r.space.replacements(rest, r.space.outside(set))
+	if len(candidates) == 0 && !restAllowed {
+		return ctx.Err()
+	}
 	around, err := r.around(ctx, rest)
 	if err != nil {
 		return err
 	}
-	if r.space.Allows(rest) {
+	if restAllowed {
 		r.best.offer(rest, around.Cost())
 	}
-	options, err := r.options(ctx, r.space, around, rest, r.space.fitting(rest, r.space.outside(set)), false)
+	options, err := r.listMoves(ctx, r.space, around, rest, set, candidates)
 	if err != nil {
 		return err
 	}
-	hopeless := func(o option) bool { return o.floor >= r.best.cutoff() }
-	options = slices.DeleteFunc(options, func(o option) bool { return hopeless(o) || !r.space.Allows(with(rest, o.add...)) })
+	options = slices.DeleteFunc(options, func(o option) bool {
+		return o.floor >= r.best.cutoff() || !r.space.Allows(with(rest, o.add...))
+	})
 	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(a.floor, b.floor) })
-	for len(options) > 0 && !hopeless(options[0]) {
+	return r.tryExchanges(ctx, around, rest, options)
+}
+
+// tryExchanges goes through moves by rising floor, while they have a chance.
+func (r *run) tryExchanges(ctx context.Context, around Neighbourhood, rest []int, options []option) error {
+	for ties := 0; ; {
 		cutoff := r.best.cutoff()
+		tie := cutoff + 2*r.best.tolerance(cutoff)
 		var moves []Move
-		for _, o := range options[:min(len(options), 1024)] {
-			if !hopeless(o) {
+		for _, o := range options[:min(len(options), tryWindow)] {
+			if o.floor < cutoff-r.best.tieBand(ties, cutoff) {
 				moves = append(moves, Move{Add: o.add, Cutoff: cutoff})
 			}
 		}
-		costs, err := r.tryMoves(ctx, around, moves)
+		if len(moves) == 0 {
+			return nil
+		}
+		costs, err := r.tryMoves(ctx, around, len(rest), moves)
 		if err != nil {
 			return err
 		}
 		for i, cost := range costs {
-			if cost < cutoff {
+			switch {
+			case cost < cutoff:
 				r.best.offer(with(rest, moves[i].Add...), cost)
+			case cost <= tie:
+				ties++
 			}
 		}
 		options = options[len(costs):]
 	}
-	return nil
 }
 
-// refill spends the price of one pick on whatever gains most for its price, which may be several candidates.
-func (r *run) refill(ctx context.Context, set []int, out int) error {
+// refill takes picks out of a set and lets greedy replace them by others, which may be more or fewer.
+func (r *run) refill(ctx context.Context, set, out []int) error {
 	limits := r.space.Limits
-	limits.Forbid = with(limits.Forbid, out)
-	rest := without(set, out)
-	steps, err := r.climb(ctx, index(limits), rest, true, func([]Step) {})
-	if refilled := with(rest, setOf(steps)...); err == nil && len(steps) > 0 && r.space.Allows(refilled) {
-		r.best.offer(refilled, r.costAfter(steps))
+	limits.Forbid = with(limits.Forbid, out...)
+	a := r.newAscent(index(limits, set), without(set, out...))
+	a.perPrice = r.space.pricesMatter()
+	err := a.climb(ctx)
+	if err == nil && len(a.steps) > 0 {
+		r.adopt(&Scored{a.set, a.steps[len(a.steps)-1].Cost})
 	}
 	return err
 }
 
-// runnersUp fills the pool with the greedy set under another last pick, and keeps that set first.
+// runnersUp lists the greedy set under another last pick, and keeps that set first.
 func (r *run) runnersUp(ctx context.Context) error {
-	if len(r.best.sets) == 0 || r.best.size == 1 {
+	if r.best.empty() || r.best.size == 1 {
 		return nil
 	}
 	winner := r.best.sets[0]
@@ -124,4 +150,36 @@ func (r *run) runnersUp(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// BestExchange returns the best set that differs from the given one in one pick, or nil if none is clearly better.
+// A limit that the given set breaks is eased until it does not. If the context ends, it returns the best so far.
+func BestExchange(ctx context.Context, f Function, space *Space, own Scored, threads int) (*Scored, error) {
+	limits := space.Limits
+	limits.Min, limits.Max = len(own.Set), len(own.Set)
+	limits.Budget = max(limits.Budget, space.Price(own.Set))
+	limits.Require = without(limits.Require, without(limits.Require, own.Set...)...)
+	eased := index(limits, own.Set)
+	if !eased.Allows(own.Set) {
+		limits.Groups, limits.Waivers = nil, nil
+		eased = index(limits, own.Set)
+	}
+	r, err := newRun(ctx, f, eased, Options{Method: Swap, Threads: threads})
+	if err != nil {
+		return nil, err
+	}
+	r.best.offer(own.Set, own.Cost)
+	for _, e := range without(own.Set, limits.Require...) {
+		err := r.exchange(ctx, own.Set, []int{e})
+		if ctx.Err() != nil {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if !r.best.improvesOn(own.Cost) {
+		return nil, nil
+	}
+	return &r.best.sets[0], nil
 }

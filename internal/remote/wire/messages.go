@@ -20,6 +20,7 @@ type Design struct {
 	Team, Method    string
 	Limits          []Limit
 	Require, Forbid []string
+	Cheapest        bool // so a limit may be empty
 }
 
 // Limit mirrors infostruct.Limit.

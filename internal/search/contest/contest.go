@@ -23,6 +23,8 @@ type Game struct {
 	// Cost and Evaluate give the costs of one set and of a batch; a set holds both sides' picks.
 	Cost     func(ctx context.Context, set []int) (Costs, error)
 	Evaluate func(ctx context.Context, sets [][]int) ([]Costs, error)
+	// Alone, where set, is a side's cost while the other buys nothing, with fast paths of its own.
+	Alone [2]search.Function
 	// Idle reports whether a pick changes nothing, given the whole set.
 	Idle func(candidate int, set []int) bool
 	// Direction is as in search.Monotone, for a side's own cost.
@@ -44,22 +46,22 @@ type Tally struct {
 
 // oracle evaluates pairs of sets, and remembers the results.
 type oracle struct {
-	*Game
+	game  *Game
 	mutex sync.Mutex
 	known map[string]Costs
-	Tally
+	tally Tally
 }
 
 // remembered bounds the costs that an oracle keeps (about 200 MB).
 const remembered = 2_000_000
 
-func newOracle(g *Game) *oracle { return &oracle{Game: g, known: map[string]Costs{}} }
+func newOracle(g *Game) *oracle { return &oracle{game: g, known: map[string]Costs{}} }
 
 // effective joins two sides' picks and drops those that change nothing, so that equal situations look equal.
 func (o *oracle) effective(a, b []int) []int {
 	all := slices.Concat(a, b)
 	slices.Sort(all)
-	return slices.DeleteFunc(slices.Clone(all), func(e int) bool { return o.Idle(e, all) })
+	return slices.DeleteFunc(slices.Clone(all), func(e int) bool { return o.game.Idle(e, all) })
 }
 
 func keyOf(set []int) string {
@@ -78,11 +80,16 @@ func (o *oracle) costs(ctx context.Context, sets [][]int) ([]Costs, error) {
 	o.mutex.Lock()
 	for i, set := range sets {
 		key := keyOf(set)
-		if known, ok := o.known[key]; ok {
+		known, isKnown := o.known[key]
+		if isKnown {
 			costs[i], source[i] = known, -1
-		} else if source[i], ok = asked[key]; !ok {
-			source[i], asked[key], missing = len(missing), len(missing), append(missing, set)
+			continue
 		}
+		if _, isAsked := asked[key]; !isAsked {
+			asked[key] = len(missing)
+			missing = append(missing, set)
+		}
+		source[i] = asked[key]
 	}
 	o.mutex.Unlock()
 	fresh, err := o.fresh(ctx, missing)
@@ -96,7 +103,9 @@ func (o *oracle) costs(ctx context.Context, sets [][]int) ([]Costs, error) {
 	}
 	for key, i := range asked {
 		if _, raced := o.known[key]; !raced {
-			o.known[key], o.Evaluations, o.Valueless = fresh[i], o.Evaluations+1, o.Valueless || math.IsInf(fresh[i][0], 1)
+			o.known[key] = fresh[i]
+			o.tally.Evaluations++
+			o.tally.Valueless = o.tally.Valueless || math.IsInf(fresh[i][0], 1)
 		}
 	}
 	for i, at := range source {
@@ -108,13 +117,17 @@ func (o *oracle) costs(ctx context.Context, sets [][]int) ([]Costs, error) {
 }
 
 func (o *oracle) fresh(ctx context.Context, sets [][]int) ([]Costs, error) {
-	if len(sets) > 8 {
-		return o.Evaluate(ctx, sets)
+	const few = 8 // too few to be worth sharing out
+	if len(sets) > few {
+		return o.game.Evaluate(ctx, sets)
 	}
 	costs := make([]Costs, len(sets))
 	for i, set := range sets {
-		var err error
-		if costs[i], err = o.Cost(ctx, set); err != nil {
+		err := ctx.Err()
+		if err == nil {
+			costs[i], err = o.game.Cost(ctx, set)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -136,22 +149,31 @@ func (o *oracle) table(ctx context.Context, rows, cols [][]int) ([][]Costs, erro
 	return slices.Collect(slices.Chunk(costs, len(cols))), nil
 }
 
+// The margin within which two of a side's costs are equal.
+const (
+	tieResolutions = 4     // a regret is a difference of two expected costs, each rounded twice
+	tieShare       = 1e-11 // of the gain, or of the cost where that is less
+)
+
 // tolerance is how far from one of a side's costs another must be to count as different.
 func (o *oracle) tolerance(side int, cost float64) float64 {
 	if math.IsInf(cost, 0) {
 		return 0
 	}
-	if baseline := o.Baseline[side]; !math.IsInf(baseline, 0) {
-		cost -= baseline
-	}
-	return 4*o.Resolution + 1e-11*math.Abs(cost)
+	scale := min(math.Abs(cost), math.Abs(cost-o.game.Baseline[side]))
+	return tieResolutions*o.game.Resolution + tieShare*scale
 }
 
 func (o *oracle) report(stage string, share float64) {
-	if o.Progress != nil {
-		o.Progress(stage, min(1, share))
+	if o.game.Progress != nil {
+		o.game.Progress(stage, min(1, share))
 	}
 }
 
 // typicalEffort is that of one evaluation with both sides' picks.
-func (o *oracle) typicalEffort() float64 { return o.Effort(min(o.Spaces[0].Max+o.Spaces[1].Max, 20)) }
+func (o *oracle) typicalEffort() float64 {
+	return o.game.Effort(min(o.game.Spaces[0].Max+o.game.Spaces[1].Max, 2*typicalPicks))
+}
+
+// typicalPicks stands in for a side's count where a budget leaves that open.
+const typicalPicks = 10

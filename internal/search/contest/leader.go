@@ -23,59 +23,115 @@ type Lead struct {
 	Best    Commitment
 	Naive   Commitment // the design that is best if the follower buys nothing
 	Optimal bool
-	Tally
+	Tally   Tally
 }
 
 const (
 	listedReplies = 20_000 // up to here the follower's sets are all tried
-	leaderBatch   = 8192
-	// leaderEffort is the most work that enumeration starts on without a time limit: about ten minutes on one core.
+	// A batch of the leader's sets has at most so many, and so many pairs with the replies.
+	batchSets  = 8192
+	batchPairs = 500_000
+	// leaderEffort is the most work that enumeration starts on without a deadline: about ten minutes on one core.
 	leaderEffort = 2e13
+	// timedSets is the most sets that it starts on with a deadline, whatever their work.
+	timedSets = 20_000_000
+	// repliesToSink is how many replies a set usually meets in a zero-sum game before one rules it out.
+	repliesToSink = 3
 )
 
+// leading is one side's choice as the leader (Stackelberg, 1934).
 type leading struct {
-	*oracle
+	oracle  *oracle
 	side    int
 	replies [][]int // nil if there are too many
+	sunk    []int   // by reply: how many sets it has ruled out
+	lead    Lead
 }
 
 // Leader finds the set that costs one side least after the other's best reply. Ties among
 // replies go against the leader. If the context ends it returns the best so far.
 func Leader(ctx context.Context, g *Game, side int) (*Lead, error) {
 	l := &leading{oracle: newOracle(g), side: side}
-	if _, within := g.Spaces[1-side].CountUpTo(ctx, listedReplies); within {
-		l.replies = slices.Collect(g.Spaces[1-side].All())
+	lenient, cancel := search.WithGrace(ctx)
+	defer cancel()
+	if _, within := g.Spaces[1-side].CountUpTo(lenient, listedReplies); within {
+		l.replies = slices.Collect(g.Spaces[1-side].All(lenient))
 	}
-	naive, err := l.bestReply(ctx, side, pure(nil), true)
+	if lenient.Err() != nil {
+		l.replies = nil
+	}
+	naive, err := l.oracle.bestReply(ctx, side, pure(nil), true)
 	if err != nil {
 		return nil, err
 	}
-	lead := &Lead{}
-	if lead.Naive, err = l.answer(ctx, naive.Set, true); err != nil {
+	l.lead.Naive, err = l.answerInTime(ctx, naive.set)
+	if err != nil {
 		return nil, err
 	}
-	lead.Best = lead.Naive
-	if err := l.improve(ctx, lead); err != nil && ctx.Err() == nil {
+	l.lead.Best = l.lead.Naive
+	err = l.improve(ctx)
+	if err == nil {
+		err = l.enumerate(ctx)
+	}
+	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}
-	lead.Tally = l.Tally
-	return lead, nil
+	l.lead.Tally = l.oracle.tally
+	return &l.lead, nil
 }
 
-// answer finds the follower's best reply. Where it must not fail, it outlasts the context.
-func (l *leading) answer(ctx context.Context, set []int, must bool) (c Commitment, err error) {
-	replies, proven, patient := l.replies, true, ctx
-	if must {
-		patient = context.WithoutCancel(ctx)
-	}
-	if replies == nil {
-		found, err := l.bestReply(ctx, 1-l.side, pure(set), must)
+// answerInTime finds the follower's best reply or, if the context ends, the best of those tried by shortly after.
+func (l *leading) answerInTime(ctx context.Context, set []int) (Commitment, error) {
+	lenient, cancel := search.WithGrace(ctx)
+	defer cancel()
+	if l.replies == nil {
+		found, err := l.oracle.bestReply(lenient, 1-l.side, pure(set), true)
 		if err != nil {
-			return c, err
+			return Commitment{}, err
 		}
-		replies, proven = [][]int{found.Set}, found.proven && l.ZeroSum // otherwise a tie could be worse for the leader
+		return l.answerWith(context.WithoutCancel(ctx), set, found)
 	}
-	table, err := l.table(patient, [][]int{set}, replies)
+	best, err := l.answerAmong(context.WithoutCancel(ctx), set, l.replies[:1])
+	// The oracle remembers the replies tried, so each pass pays only for its second half.
+	for tried := 1; tried < len(l.replies) && err == nil; tried *= 2 {
+		var better Commitment
+		better, err = l.answerAmong(lenient, set, l.replies[:min(2*tried, len(l.replies))])
+		if err == nil {
+			best = better
+		} else if lenient.Err() != nil {
+			return best, nil
+		}
+	}
+	best.ReplyProven = true
+	return best, err
+}
+
+// answer finds the follower's best reply, by a quick search if they are too many to list.
+func (l *leading) answer(ctx context.Context, set []int) (Commitment, error) {
+	if err := ctx.Err(); err != nil {
+		return Commitment{}, err
+	}
+	if l.replies != nil {
+		c, err := l.answerAmong(ctx, set, l.replies)
+		c.ReplyProven = true
+		return c, err
+	}
+	found, err := l.oracle.bestReply(ctx, 1-l.side, pure(set), false)
+	if err != nil || ctx.Err() != nil {
+		return Commitment{}, cmp.Or(err, ctx.Err())
+	}
+	return l.answerWith(ctx, set, found)
+}
+
+func (l *leading) answerWith(ctx context.Context, set []int, found reply) (Commitment, error) {
+	c, err := l.answerAmong(ctx, set, [][]int{found.set})
+	c.ReplyProven = found.proven && l.oracle.game.ZeroSum // otherwise a tie could be worse for the leader
+	return c, err
+}
+
+// answerAmong takes the follower's best of some replies.
+func (l *leading) answerAmong(ctx context.Context, set []int, replies [][]int) (c Commitment, err error) {
+	table, err := l.oracle.table(ctx, [][]int{set}, replies)
 	if err != nil {
 		return c, err
 	}
@@ -83,105 +139,140 @@ func (l *leading) answer(ctx context.Context, set []int, must bool) (c Commitmen
 	least := slices.MinFunc(row, func(a, b Costs) int { return cmp.Compare(a[follower], b[follower]) })[follower]
 	choice := -1
 	for j, cell := range row {
-		if cell[follower] <= least+l.tolerance(follower, least) && (choice < 0 || cell[l.side] > row[choice][l.side]+l.tolerance(l.side, cell[l.side])) {
+		if cell[follower] > least+l.oracle.tolerance(follower, least) {
+			continue
+		}
+		if choice < 0 || cell[l.side] > row[choice][l.side]+l.oracle.tolerance(l.side, cell[l.side]) {
 			choice = j
 		}
 	}
-	c.Sets[l.side], c.Sets[follower], c.Costs, c.ReplyProven = set, replies[choice], row[choice], proven
+	c.Sets[l.side], c.Sets[follower], c.Costs = set, replies[choice], row[choice]
 	if !math.IsInf(least, 1) {
 		c.Regret = row[choice][follower] - least
 	}
 	return c, nil
 }
 
-// Cost makes the leader's cost after the best reply a search.Function.
-func (l *leading) Cost(ctx context.Context, set []int) (float64, error) {
-	c, err := l.answer(ctx, set, false)
+// keepBetter replaces a commitment by one that clearly costs the leader less.
+func (l *leading) keepBetter(kept *Commitment, c Commitment) {
+	cost := kept.Costs[l.side]
+	if c.Costs[l.side] < cost-l.oracle.tolerance(l.side, cost) {
+		*kept = c
+	}
+}
+
+// afterReply is the leader's cost after the best reply, as a search.Function for one thread. One cost is a search of
+// its own, so it keeps to the contest's context even where the caller would wait, and notes the best set that it sees.
+type afterReply struct {
+	leading *leading
+	ctx     context.Context
+	best    Commitment
+}
+
+func (f *afterReply) Cost(_ context.Context, set []int) (float64, error) {
+	l := f.leading
+	c, err := l.answer(f.ctx, set)
+	if err == nil && l.oracle.game.Spaces[l.side].Allows(set) {
+		c.Sets[l.side] = slices.Sorted(slices.Values(set))
+		l.keepBetter(&f.best, c)
+	}
 	return c.Costs[l.side], err
 }
 
-func (l *leading) Resolution() float64 { return l.oracle.Resolution }
+func (f *afterReply) Resolution() float64 { return f.leading.oracle.game.Resolution }
+func (f *afterReply) Effort(int) float64  { return f.leading.answerEffort() }
 
-func (l *leading) Effort(int) float64 {
-	return l.typicalEffort() * float64(cmp.Or(len(l.replies), listedReplies))
+func (l *leading) answerEffort() float64 {
+	return l.oracle.typicalEffort() * float64(cmp.Or(len(l.replies), listedReplies))
 }
 
-func (l *leading) consider(lead *Lead, c Commitment) {
-	if cost := lead.Best.Costs[l.side]; c.Costs[l.side] < cost-l.tolerance(l.side, cost) {
-		lead.Best = c
-	}
-}
-
-func (l *leading) improve(ctx context.Context, lead *Lead) error {
-	space := l.Spaces[l.side]
-	found, err := search.Minimise(ctx, l, space, search.Options{
-		Method: search.Swap, Threads: 1, Bare: true, Progress: func(p search.Progress) { l.report(p.Stage, p.Share) },
+// improve looks for a better set by greedy and exchanges.
+func (l *leading) improve(ctx context.Context) error {
+	f := &afterReply{leading: l, ctx: ctx, best: l.lead.Best}
+	found, err := search.Minimise(ctx, f, l.oracle.game.Spaces[l.side], search.Options{
+		Method: search.Swap, Threads: 1, Bare: true,
+		Progress: func(p search.Progress) { l.oracle.report(p.Stage, p.Share) },
 	})
+	if ctx.Err() != nil {
+		l.lead.Best = f.best
+		return ctx.Err()
+	}
 	if err != nil {
 		return err
 	}
-	c, err := l.answer(ctx, found.Best[0].Set, true)
-	if err != nil {
-		return err
+	c, err := l.answerInTime(ctx, found.Best[0].Set)
+	if err == nil && (c.ReplyProven || ctx.Err() == nil) {
+		l.keepBetter(&l.lead.Best, c)
 	}
-	l.consider(lead, c)
+	return err
+}
 
-	effort := l.Effort(0)
-	if l.ZeroSum {
-		effort = 3 * l.typicalEffort() // most sets fall to one of the first replies tried
-	}
-	limit := int(leaderEffort / effort)
-	if _, limited := ctx.Deadline(); limited {
-		limit = max(limit, 20_000_000)
-	}
-	total, within := space.CountUpTo(ctx, limit)
-	if !within || l.replies == nil {
+// enumerate tries all the leader's sets against all replies, unless they are too many.
+func (l *leading) enumerate(ctx context.Context) error {
+	if l.replies == nil {
 		return nil
 	}
-	kills := make([]int, len(l.replies))
-	batch, done := make([][]int, 0, leaderBatch), 0
-	for set := range space.All() {
-		if batch, done = append(batch, set), done+1; len(batch) < min(leaderBatch, 1+2_000_000/len(l.replies)) && done < total {
+	effort := l.answerEffort()
+	if l.oracle.game.ZeroSum {
+		effort = repliesToSink * l.oracle.typicalEffort()
+	}
+	limit := int(leaderEffort / effort)
+	if _, timed := ctx.Deadline(); timed {
+		limit = max(limit, timedSets)
+	}
+	space := l.oracle.game.Spaces[l.side]
+	total, within := space.CountUpTo(ctx, limit)
+	if !within {
+		return nil
+	}
+	l.sunk = make([]int, len(l.replies))
+	size := min(batchSets, 1+batchPairs/len(l.replies))
+	batch, done := make([][]int, 0, size), 0
+	for set := range space.All(ctx) {
+		batch, done = append(batch, set), done+1
+		if len(batch) < size && done < total {
 			continue
 		}
-		if err := l.sift(ctx, lead, batch, kills); err != nil {
+		if err := l.sift(ctx, batch); err != nil {
 			return err
 		}
 		batch = batch[:0]
-		l.report("proof", float64(done)/float64(total))
+		l.oracle.report("proof", float64(done)/float64(total))
 	}
-	lead.Optimal = true
+	l.lead.Optimal = done == total && l.lead.Best.ReplyProven
 	return nil
 }
 
 // sift looks for a better set in a batch.
-func (l *leading) sift(ctx context.Context, lead *Lead, batch [][]int, kills []int) (err error) {
-	if l.ZeroSum {
-		batch, err = l.survivors(ctx, lead.Best.Costs[l.side], batch, kills)
+func (l *leading) sift(ctx context.Context, batch [][]int) (err error) {
+	if l.oracle.game.ZeroSum {
+		batch, err = l.survivors(ctx, batch)
 	} else {
-		_, err = l.table(ctx, batch, l.replies) // in one piece, so that it can be shared out
+		_, err = l.oracle.table(ctx, batch, l.replies) // in one piece, so that it can be shared out
 	}
 	if err != nil {
 		return err
 	}
 	for _, set := range batch {
-		c, err := l.answer(ctx, set, false)
+		c, err := l.answer(ctx, set)
 		if err != nil {
 			return err
 		}
-		l.consider(lead, c)
+		l.keepBetter(&l.lead.Best, c)
 	}
 	return nil
 }
 
-// survivors drops each set as soon as one reply lifts its cost to the cutoff. In a zero-sum
+// survivors drops each set as soon as one reply lifts its cost to the best set's. In a zero-sum
 // game the best reply does at least as much. Replies that have sunk the most sets go first.
-func (l *leading) survivors(ctx context.Context, cutoff float64, sets [][]int, kills []int) (alive [][]int, err error) {
+func (l *leading) survivors(ctx context.Context, sets [][]int) (alive [][]int, err error) {
+	cutoff := l.lead.Best.Costs[l.side]
+	cutoff -= l.oracle.tolerance(l.side, cutoff)
 	order := make([]int, len(l.replies))
 	for j := range order {
 		order[j] = j
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return kills[b] - kills[a] })
+	slices.SortStableFunc(order, func(a, b int) int { return l.sunk[b] - l.sunk[a] })
 	type trial struct{ set, next int }
 	trials := make([]trial, len(sets))
 	for i := range trials {
@@ -191,21 +282,25 @@ func (l *leading) survivors(ctx context.Context, cutoff float64, sets [][]int, k
 		var situations [][]int
 		var going []trial
 		for _, t := range trials {
-			situation := l.nextBite(sets[t.set], order, &t.next)
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			situation := l.nextEffective(sets[t.set], order, &t.next)
 			if situation == nil {
 				alive = append(alive, sets[t.set])
 			} else {
 				situations, going = append(situations, situation), append(going, t)
 			}
 		}
-		costs, err := l.costs(ctx, situations)
+		costs, err := l.oracle.costs(ctx, situations)
 		if err != nil {
 			return nil, err
 		}
 		trials = trials[:0]
 		for k, t := range going {
-			if cost := costs[k][l.side]; cost >= cutoff-l.tolerance(l.side, cutoff) && !math.IsInf(cost, 1) {
-				kills[order[t.next-1]]++
+			cost := costs[k][l.side]
+			if cost >= cutoff && !math.IsInf(cost, 1) {
+				l.sunk[order[t.next-1]]++
 			} else {
 				trials = append(trials, t)
 			}
@@ -214,12 +309,13 @@ func (l *leading) survivors(ctx context.Context, cutoff float64, sets [][]int, k
 	return alive, nil
 }
 
-// nextBite advances to the next reply that changes anything for the set, and returns the two together, or nil.
-func (l *leading) nextBite(set, order []int, next *int) []int {
+// nextEffective advances to the next reply that changes anything for the set, and returns the two together, or nil.
+func (l *leading) nextEffective(set, order []int, next *int) []int {
 	for *next < len(order) {
 		reply := l.replies[order[*next]]
 		*next++
-		if situation := l.effective(set, reply); len(situation) > len(set) {
+		situation := l.oracle.effective(set, reply)
+		if len(situation) > len(set) {
 			return situation
 		}
 	}

@@ -2,7 +2,6 @@ package contest
 
 import (
 	"context"
-	"math"
 
 	"github.com/infostruct/infostruct/internal/search"
 )
@@ -44,37 +43,47 @@ func (f expected) batch(ctx context.Context, sets [][]int) ([]float64, error) {
 	return costs, nil
 }
 
-func (f expected) Resolution() float64 { return f.oracle.Resolution }
+func (f expected) Resolution() float64 { return f.oracle.game.Resolution }
 
 func (f expected) Effort(size int) float64 {
-	return float64(len(f.against.Sets)) * f.oracle.Effort(size+len(f.against.Sets[0]))
+	return float64(len(f.against.Sets)) * f.oracle.game.Effort(size+len(f.against.Sets[0]))
 }
 
-func (f expected) Direction(candidate int) int { return f.oracle.Direction(f.side, candidate) }
+func (f expected) Direction(candidate int) int { return f.oracle.game.Direction(f.side, candidate) }
 
-// enumerableEffort is the most work for which a best reply is found by trying every set: about half a minute on one core.
+// enumerableEffort is the most work for which a best reply is found by trying every set.
 const enumerableEffort = 1e12
 
 // reply is the best set found against some play.
 type reply struct {
-	search.Scored
+	set    []int
+	cost   float64
 	proven bool
 }
 
 // bestReply searches quickly by exchanges, or thoroughly. If the context ends it still returns an allowed set.
 func (o *oracle) bestReply(ctx context.Context, side int, against Mixed, thorough bool) (reply, error) {
-	f := expected{o, side, against}
-	options := search.Options{Method: search.Swap, Threads: o.Threads, Bare: true, Evaluate: f.batch}
-	if thorough {
-		options.Method = search.Auto
-		limit := enumerableEffort / f.Effort(min(o.Spaces[side].Max, 10))
-		if _, within := o.Spaces[side].CountUpTo(ctx, int(math.Min(limit, remembered))); within {
-			options.Method = search.Exhaustive
-		}
+	mean, space := expected{o, side, against}, o.game.Spaces[side]
+	options := search.Options{Method: search.Swap, Threads: o.game.Threads, Bare: true, Evaluate: mean.batch}
+	limit := min(enumerableEffort/mean.Effort(min(space.Max, typicalPicks)), remembered)
+	unopposed := len(against.Sets) == 1 && len(against.Sets[0]) == 0
+	enumerable := false
+	if thorough || unopposed {
+		_, enumerable = space.CountUpTo(ctx, int(limit))
 	}
-	found, err := search.Minimise(ctx, f, o.Spaces[side], options)
+	switch {
+	case thorough && enumerable:
+		options.Method = search.Exhaustive
+	case thorough:
+		options.Method = search.Auto
+	}
+	var f search.Function = mean
+	if unopposed && !enumerable && o.game.Alone[side] != nil {
+		f, options.Evaluate = o.game.Alone[side], nil
+	}
+	found, err := search.Minimise(ctx, f, space, options)
 	if err != nil {
 		return reply{}, err
 	}
-	return reply{found.Best[0], found.Optimal}, nil
+	return reply{found.Best[0].Set, found.Best[0].Cost, found.Optimal}, nil
 }

@@ -1,11 +1,10 @@
-package infostruct
+package tasks
 
 import (
 	"errors"
 	"math"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/search"
 )
 
@@ -56,15 +55,17 @@ func (c checker) ranking(sets []search.Scored, top int) bool {
 
 // subtree reports whether a tree holds all of fixed, and nothing beyond within.
 func (c checker) subtree(tree search.Subtree, fixed []int, within members) bool {
-	return within.hold(tree.Set, tree.Free) && slices.IsSorted(tree.Free) && len(tree.Set) <= c.space.Max && !math.IsNaN(tree.Bound) &&
-		!slices.ContainsFunc(fixed, func(e int) bool { return !slices.Contains(tree.Set, e) })
+	wellFormed := slices.IsSorted(tree.Free) && len(tree.Set) <= c.space.Max && !math.IsNaN(tree.Bound)
+	lacks := func(e int) bool { return !slices.Contains(tree.Set, e) }
+	return wellFormed && within.hold(tree.Set, tree.Free) && !slices.ContainsFunc(fixed, lacks)
 }
 
 func (c checker) task(t search.Task) error {
 	switch {
 	case !c.subtree(t.Subtree, c.space.Require, c.open):
 		return errors.New("the task's subtree lies outside the limits")
-	case t.Top < 1 || t.Top > maxTop || !(t.Gap >= 0 && t.Gap < 1) || !(t.Quota > 0) || math.IsInf(t.Quota, 1) || notACost(t.Baseline):
+	case t.Top < 1 || t.Top > search.MaxTop, !(t.Gap >= 0 && t.Gap < 1), !(t.Quota > 0) || math.IsInf(t.Quota, 1),
+		notACost(t.Baseline), t.Budget != nil && !(*t.Budget >= 0), t.Target != nil && notACost(*t.Target):
 		return errors.New("the task's settings are out of range")
 	case !c.ranking(t.Best, t.Top):
 		return errors.New("the task's best sets are not allowed ones")
@@ -73,7 +74,7 @@ func (c checker) task(t search.Task) error {
 }
 
 func (c checker) explored(t search.Task, x *search.Explored) error {
-	if x == nil || math.IsNaN(x.Discarded) || x.Evaluations < 0 || x.Valueless < 0 {
+	if x == nil || math.IsNaN(x.Discarded) || x.Evaluations < 0 || x.Valueless < 0 || !(x.Effort > 0) {
 		return errors.New("it is not the result of a subtree")
 	}
 	if !c.ranking(x.Found, t.Top) {
@@ -82,49 +83,6 @@ func (c checker) explored(t search.Task, x *search.Explored) error {
 	within := newMembers(len(c.open), t.Set, t.Free)
 	if slices.ContainsFunc(x.Open, func(tree search.Subtree) bool { return !c.subtree(tree, t.Set, within) }) {
 		return errors.New("it leaves open a subtree outside its task")
-	}
-	return nil
-}
-
-// maxExpanded bounds the elements that a worker writes out from implicit matrices (4 GB).
-const maxExpanded = 500e6
-
-// checkExpansion refuses a problem in which a few bytes stand for more than fits in memory.
-// It covers the implicit matrices that compile writes out in full.
-func (p *Problem) checkExpansion() error {
-	expanded := []Matrix{p.State.Precision}
-	for _, team := range p.teams() {
-		if team.Cost != nil {
-			expanded = append(expanded, team.Cost.P)
-		}
-	}
-	var basis *linop.Product
-	signal := func(h, r Matrix) {
-		if through, ok := h.(*linop.Through); ok && (basis == nil || basis == through.Basis) {
-			basis, h = through.Basis, nil
-		}
-		expanded = append(expanded, h, r)
-	}
-	for _, s := range p.Signals {
-		signal(s.H, s.R)
-	}
-	for _, a := range p.Agents {
-		signal(a.H, a.R)
-	}
-	for _, c := range p.Candidates {
-		signal(c.H, c.R)
-	}
-	for _, c := range p.Correlations {
-		expanded = append(expanded, c.R)
-	}
-	elements := 0.0
-	for _, m := range expanded {
-		if rows, cols := dims(m); linop.Implicit(m) {
-			elements += float64(rows) * float64(cols)
-		}
-	}
-	if elements > maxExpanded {
-		return inputErrorf("", "the problem's implicit matrices have %.3g elements, which would not fit in a worker's memory", elements)
 	}
 	return nil
 }
