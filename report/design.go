@@ -106,22 +106,23 @@ func picksSection(r *infostruct.Result) section {
 	if len(r.Steps) == 0 {
 		return section{}
 	}
+	s := scaleOf(r)
 	var most float64
 	for _, step := range r.Steps {
 		if step.Worth != nil {
-			most = max(most, *step.Worth)
+			most = max(most, s.rise(r.Cost, *step.Worth))
 		}
 	}
-	s := scaleOf(r)
 	t := newTable("picks", slices.Concat([]string{">#", "Pick", ">Price"}, s.headings("Cost after"), []string{">Worth"})...)
 	for i, step := range r.Steps {
-		after, worth := s.cells(step.Cost), numeric(render.Optional(step.Worth))
+		after, worth := s.cells(step.Cost), numeric("-")
 		if step.Joined {
 			clear(after)
 			after[0] = numeric(render.CountedWith(r.Steps, i))
 		}
 		if step.Worth != nil {
-			worth = worth.withBar(*step.Worth, most)
+			rise := s.rise(r.Cost, *step.Worth)
+			worth = numeric(s.amount(rise)).withBar(rise, most)
 		}
 		pick := cell{Text: step.Candidate, Note: role(step), Class: "name"}
 		t.add(slices.Concat([]cell{numeric(strconv.Itoa(i + 1)), pick, number(step.Price)}, after, []cell{worth})...)
@@ -130,7 +131,8 @@ func picksSection(r *infostruct.Result) section {
 		t.dropLastColumn()
 		return section{"worth", "The picks", []block{{Table: t}}}
 	}
-	text := "A pick's worth is how much the final cost would rise if it alone were dropped. Picks can overlap or help each other, so the worths need not add up to the gain."
+	text := "A pick's worth is how much the final " + s.name + " would rise if it alone were dropped. " +
+		"Picks can overlap or help each other, so the worths need not add up to the gain."
 	return section{"worth", "What each pick is worth", []block{{Text: text, Table: t}}}
 }
 
@@ -198,10 +200,11 @@ func designOverlay(r *infostruct.Result) overlay {
 }
 
 func designMarks(r *infostruct.Result) (marks []mark) {
+	s := scaleOf(r)
 	for i, step := range r.Steps {
 		tip := fmt.Sprintf("%s: %s, price %s", step.Candidate, role(step), render.Number(step.Price))
 		if step.Worth != nil {
-			tip += ", worth " + render.Number(*step.Worth)
+			tip += ", worth " + s.amount(s.rise(r.Cost, *step.Worth))
 		}
 		marks = append(marks, mark{Candidate: step.Candidate, Tip: tip, Number: i + 1, Attack: step.Kind == "cut" || step.Kind == "jam"})
 	}

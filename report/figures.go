@@ -10,23 +10,33 @@ import (
 
 // scale shows a design's costs: in the model's own unit where it has one, and otherwise as they are.
 type scale struct {
-	name  string // such as "cost"
-	label string // of an axis
-	value func(cost float64) float64
-	text  func(cost float64) string
-	isOwn bool
+	name   string // such as "cost"
+	label  string // of an axis
+	value  func(cost float64) float64
+	amount func(value float64) string
+	isOwn  bool
 }
 
 func scaleOf(r *infostruct.Result) scale {
 	if inUnit := render.InUnit(r); inUnit != nil {
-		text := func(cost float64) string { return render.Amount(inUnit(cost), r.Measure.Unit) }
-		return scale{r.Measure.Name, capital(render.Heading(r.Measure)), inUnit, text, true}
+		amount := func(value float64) string { return render.Amount(value, r.Measure.Unit) }
+		return scale{r.Measure.Name, capital(render.Heading(r.Measure)), inUnit, amount, true}
 	}
 	label := "Expected cost"
 	if len(r.Costs) > 1 {
 		label += " of team " + r.Team
 	}
 	return scale{"cost", label, func(cost float64) float64 { return cost }, render.Number, false}
+}
+
+func (s scale) text(cost float64) string { return s.amount(s.value(cost)) }
+
+// rise is how much the value grows if the cost grows by extra.
+func (s scale) rise(cost, extra float64) float64 {
+	if !s.isOwn {
+		return extra // a difference would lose the digits of a small one
+	}
+	return s.value(cost+extra) - s.value(cost)
 }
 
 // tip gives a cost with its name.
@@ -73,10 +83,10 @@ func designFigures(r *infostruct.Result) (figures []figure, main string) {
 
 func scoreFigures(r *infostruct.Result) (figures []figure) {
 	if r.Validation != nil {
-		figures = append(figures, figure{"validation", "Cross-validation", render.Brief(r.Validation.RMSE), "RMS error on rows left out"})
+		figures = append(figures, figure{"validation", "Cross-validation", scaleOf(r).amount(r.Validation.RMSE), "RMS error on rows left out"})
 	}
 	if r.Test != nil {
-		figures = append(figures, figure{"test", "Test", render.Brief(r.Test.RMSE), "RMS error on the test rows"})
+		figures = append(figures, figure{"test", "Test", scaleOf(r).amount(r.Test.RMSE), "RMS error on the test rows"})
 	}
 	return figures
 }

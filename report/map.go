@@ -289,12 +289,15 @@ func (a *atlas) drawNetwork() {
 	a.addf(`</g>`)
 }
 
-// labelNodes puts each node's label in the widest gap between its edges.
+// labelNodes puts each node's label in the widest gap between its edges, unless it would hide something there.
 func (a *atlas) labelNodes() {
 	angles := make([][]float64, len(a.Nodes))
 	for _, e := range a.Edges {
 		step := a.points[e.To] - a.points[e.From]
 		angles[e.From], angles[e.To] = append(angles[e.From], cmplx.Phase(step)), append(angles[e.To], cmplx.Phase(-step))
+	}
+	for _, p := range a.points {
+		a.taken = append(a.taken, around(p, 10+10i))
 	}
 	for i, list := range angles {
 		slices.Sort(list)
@@ -311,10 +314,14 @@ func (a *atlas) labelNodes() {
 		label := shorten(a.Nodes[i].Label(), 100)
 		width := 0.85 * textWidth(label)
 		offset := complex((11+width/2)*math.Cos(angle), 16*math.Sin(angle))
+		place := around(a.points[i]+offset, complex(width, 11))
+		if slices.ContainsFunc(a.taken, func(other box) bool { return place.overlap(other) > 0 }) {
+			continue
+		}
 		a.pin(a.points[i], "", func() {
 			a.addf(`<text class="detail" x="%.1f" y="%.1f" text-anchor="middle" font-size="10.5" fill="%s">%s</text>`, real(offset), imag(offset)+4, grey, label)
 		})
-		a.taken = append(a.taken, around(a.points[i], 10+10i), around(a.points[i]+offset, complex(width, 12)))
+		a.taken = append(a.taken, place)
 	}
 }
 

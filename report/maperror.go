@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/infostruct/infostruct"
@@ -74,13 +75,14 @@ func (s *errorScale) keys() []colourKey {
 	if s.step == 0 {
 		return []colourKey{{render.Amount(s.high, s.Unit), errorColours[0]}}
 	}
+	decimals := max(0, 1-int(math.Floor(math.Log10(s.step)))) // two digits of the step
 	keys := make([]colourKey, len(errorColours))
 	for k, colour := range errorColours {
 		from, to := s.low+float64(k)*s.step, s.low+float64(k+1)*s.step
 		if k == len(errorColours)-1 {
 			to = s.high
 		}
-		keys[k] = colourKey{fmt.Sprintf("%.3g–%.3g", from, to), colour}
+		keys[k] = colourKey{fmt.Sprintf("%.*f–%.*f", decimals, from, decimals, to), colour}
 	}
 	return keys
 }

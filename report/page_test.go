@@ -22,6 +22,7 @@ func TestInBrowser(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *browser){
 		"runners-up": testRunnersUp, "who knows": testWhoKnows, "delays": testDelays, "gains": testGains, "attacks": testAttacksInTheTable,
 		"sweep": testSweep, "mixed": testMixed, "leader": testLeader,
+		"own unit": testOwnUnit, "own plan": testOwnPlan,
 		"study": testStudy, "map": testMap, "large": testLarge, "names": testNames, "names on a map": testNamesOnAMap,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, b) })
@@ -53,11 +54,14 @@ func equal(t *testing.T, what string, shown []string, want ...string) {
 func testDesign(t *testing.T, b *browser, args []string) {
 	r := open[infostruct.Result](t, b, "", append([]string{"design"}, args...)...)
 	same(t, "figures", b.texts(t, "#price, #baseline, #cost"), r.Price, *r.Baseline, r.Cost)
-	if r.Everything != nil {
+	if r.Everything != nil && len(b.texts(t, "#everything")) > 0 {
 		same(t, "floor", b.texts(t, "#everything"), *r.Everything)
 	}
 	if !r.Optimal {
 		same(t, "bound", b.texts(t, "#bound"), *r.Bound)
+		if both := b.texts(t, "#bound, #everything"); len(both) == 2 && both[0] == both[1] {
+			t.Errorf("%s is both the bound and the floor", both[0])
+		}
 	}
 	if verdict := b.texts(t, "#verdict")[0]; strings.HasPrefix(verdict, "This is proven optimal within the limits (") != r.Optimal {
 		t.Errorf("optimal is %v, but the verdict is %q", r.Optimal, verdict)
@@ -167,5 +171,32 @@ func testStudy(t *testing.T, b *browser) {
 	}
 	if same(t, "teams without a gap", counts[:1], 40*greedy.OptimalShare); total != 40 {
 		t.Errorf("the counts are %v", counts)
+	}
+}
+
+func testOwnUnit(t *testing.T, b *browser) {
+	r := open[infostruct.Result](t, b, "", "design", "example:water", "-k", "2")
+	equal(t, "errors", b.texts(t, "#measure, #worst"), fmt.Sprintf("%.4g m", r.Measure.Value), fmt.Sprintf("%.4g m", r.Measure.Worst.Value))
+	equal(t, "worst site", b.texts(t, "#worst-sites .wide g text")[:1], r.Measure.Worst.Site)
+	first := command[infostruct.Solution](t, "", "solve", "example:water", "--with", r.Selected[0]).Measure.Value
+	equal(t, "error after each pick", b.column(t, "picks", 4), fmt.Sprintf("%.4g", first), fmt.Sprintf("%.4g", r.Measure.Value))
+	equal(t, "worth of the last", b.column(t, "picks", 6)[1:], fmt.Sprintf("%.4g m", first-r.Measure.Value))
+	// The worst node is drawn last, in the darkest colour.
+	darkest := evaluate[string](t, b, "document.querySelector('.errors path:last-child').getAttribute('d')")
+	for _, node := range evaluate[[][]any](t, b, "JSON.parse(document.querySelector('.map script').textContent).nodes") {
+		if node[3] == r.Measure.Worst.Site && !strings.Contains(darkest, fmt.Sprintf("M%.1f %.1f", node[0], node[1])) {
+			t.Errorf("%v is not among the darkest, %s", node, darkest)
+		}
+	}
+}
+
+func testOwnPlan(t *testing.T, b *browser) {
+	r := open[infostruct.Result](t, b, "", "design", "example:grid", "-k", "2", "--against", "pmu-12,pmu-22", "--forbid", "pmu-41")
+	same(t, "costs", b.column(t, "plans", 3), r.Against.Cost, r.Against.BestSwap.Cost, r.Cost)
+	if marks := len(b.texts(t, ".map .rival")); marks != 2 {
+		t.Errorf("the map has %d marks of the plan", marks)
+	}
+	if verdict := b.texts(t, "#verdict")[0]; !strings.Contains(verdict, "(k = 2; pmu-41 forbidden)") {
+		t.Errorf("the verdict is %q", verdict)
 	}
 }

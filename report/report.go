@@ -81,7 +81,7 @@ var (
 // unbroken splits a headline into what should stay on one line, such as "pmu-41" and "13 %".
 func unbroken(text string) []string { return headlineWord.FindAllString(text, -1) }
 
-var headlineWord = regexp.MustCompile(`[^ ]+( %[^ ]*)?`)
+var headlineWord = regexp.MustCompile(`[^ ]+( (%|°|(m|MW)\b)[^ ]*)?`)
 
 // write closes the page with its assumptions and origin.
 func (p page) write(w io.Writer, warnings []string) error {

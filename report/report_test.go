@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -47,5 +48,23 @@ func TestDegenerateMapsAreDrawnTheSameEachTime(t *testing.T) {
 func TestEmptyResultsAreRefused(t *testing.T) {
 	if Sweep(t.Context(), io.Discard, Source{}, nil) == nil || Contest(t.Context(), io.Discard, Source{}, &infostruct.ContestResult{}) == nil {
 		t.Error("a page was written with nothing to show")
+	}
+}
+
+func TestLargeFieldKeepsItsWorstSiteOnASmallPage(t *testing.T) {
+	const side, worst = 320, 54_321
+	m, measure := &network.Map{HasCoordinates: true}, &infostruct.Measured{Name: "error", Value: 1}
+	for i := range side * side {
+		name := fmt.Sprint("site ", i)
+		m.Nodes = append(m.Nodes, network.Node{Name: name, X: float64(i % side), Y: float64(i / side)})
+		measure.Sites = append(measure.Sites, infostruct.SiteError{Site: name, Value: float64(i % 7)})
+	}
+	measure.Sites[worst].Value = 99
+	var page strings.Builder
+	if err := Design(t.Context(), &page, Source{Map: m}, &infostruct.Result{Cost: 1, Measure: measure}); err != nil {
+		t.Fatal(err)
+	}
+	if page.Len() > 2e6 || !strings.Contains(page.String(), `"site 54321","error 99"`) {
+		t.Errorf("the page has %d bytes, or its map lacks the worst site", page.Len())
 	}
 }

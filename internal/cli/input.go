@@ -136,6 +136,9 @@ func premiseOf(file *problemfile.File) string {
 	for _, refinement := range file.Refinements {
 		flags = append(flags, "--"+strings.Replace(refinement, ": ", " ", 1))
 	}
+	if flags == nil {
+		return fmt.Sprintf("This assumes %s.", file.Premise)
+	}
 	return fmt.Sprintf("This assumes %s. To change that: %s.", file.Premise, strings.Join(flags, ", "))
 }
 

@@ -50,7 +50,11 @@ func (f figures) head(cost string) []string {
 
 func (f figures) cells(cost float64) []string {
 	if f.inUnit != nil {
-		return []string{Brief(f.inUnit(cost)), f.cost(cost)}
+		value := f.inUnit(cost)
+		if value == 0 {
+			cost = 0
+		}
+		return []string{Brief(value), f.cost(cost)}
 	}
 	return []string{f.cost(cost), share(f.result, cost)}
 }

@@ -30,6 +30,9 @@ func Heading(m *infostruct.Measured) string {
 	return fmt.Sprintf("%s (%s)", m.Name, m.Unit)
 }
 
+// roundingShare is the share of the baseline below which a floor is rounding, whose root would pass for an error.
+const roundingShare = 1e-14
+
 // InUnit returns the function from a design's costs to its measure. It is nil if there is no measure,
 // or if that is about another team's cost than the designing one's.
 func InUnit(r *infostruct.Result) func(cost float64) float64 {
@@ -44,7 +47,12 @@ func InUnit(r *infostruct.Result) func(cost float64) float64 {
 	if !(at > 0) {
 		return nil
 	}
-	return func(cost float64) float64 { return value * math.Sqrt(max(0, cost)/at) }
+	return func(cost float64) float64 {
+		if cost < min(r.Cost, roundingShare*at) {
+			return 0
+		}
+		return value * math.Sqrt(max(0, cost)/at)
+	}
 }
 
 // Unit is a problem's measure, for results that hold only costs. The zero value is no measure.
