@@ -2,7 +2,7 @@ package hydraulics
 
 import (
 	"context"
-	"errors"
+	"fmt"
 
 	"github.com/infostruct/infostruct/internal/format/epanet"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -96,8 +96,8 @@ func (s *State) Perturb(ctx context.Context, demand, friction []float64) (*State
 		changed.demands[k] *= 1 + change
 	}
 	for k, change := range friction {
-		if change <= -1 {
-			return nil, errors.New("a pipe would have no friction")
+		if b := &s.branches[k]; change <= -1 && b.friction != nil {
+			return nil, fmt.Errorf("%v would have no friction", b.Element)
 		}
 		changed.branches[k].roughened *= 1 + change
 	}

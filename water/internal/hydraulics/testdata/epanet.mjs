@@ -17,7 +17,7 @@ function solve(path) {
   project.open("network.inp", "report.txt", "");
   const unit = project.getFlowUnits();
   const metres = unit < FlowUnits.LPS ? 0.3048 : 1;
-  project.setOption(Option.Accuracy, 1e-8);
+  project.setOption(Option.Accuracy, 1e-6);
   project.openH();
   project.initH(0);
   project.runH();
