@@ -53,31 +53,43 @@ func (s *State) equation(k int) equation {
 // Unknowns counts the junctions' heads, which come first, and the flows.
 func (s *State) Unknowns() int { return len(s.demands) + len(s.branches) }
 
-// evaluate fills in the residuals, and appends the entries of their Jacobian.
-// A junction's residual is its outflow less its inflow.
-func (s *State) evaluate(residuals []float64, jacobian []sparse.Entry) []sparse.Entry {
+// evaluate fills in the residuals. A junction's is its outflow less its inflow.
+func (s *State) evaluate(residuals []float64) {
 	junctions := copy(residuals, s.demands)
+	for k, flow := range s.Flows {
+		b := &s.branches[k]
+		residuals[junctions+k] = s.equation(k).residual
+		if b.From < junctions {
+			residuals[b.From] += flow
+		}
+		if b.To < junctions {
+			residuals[b.To] -= flow
+		}
+	}
+}
+
+// jacobian lists the derivatives of the residuals in the unknowns. Its pattern is symmetric.
+func (s *State) jacobian() []sparse.Entry {
+	junctions := len(s.demands)
+	entries := make([]sparse.Entry, 0, 5*len(s.branches))
 	for k := range s.branches {
 		e, row := s.equation(k), junctions+k
-		residuals[row] = e.residual
-		jacobian = append(jacobian, sparse.Entry{Row: row, Col: row, Value: e.byFlow})
+		entries = append(entries, sparse.Entry{Row: row, Col: row, Value: e.byFlow})
 		end := func(node int, outward, byHead float64) {
 			if node < junctions {
-				residuals[node] += outward * s.Flows[k]
-				jacobian = append(jacobian,
+				entries = append(entries,
 					sparse.Entry{Row: node, Col: row, Value: outward}, sparse.Entry{Row: row, Col: node, Value: byHead})
 			}
 		}
 		end(s.branches[k].From, 1, e.byFrom)
 		end(s.branches[k].To, -1, e.byTo)
 	}
-	return jacobian
+	return entries
 }
 
 // Linearise returns the J and F of J·y = F·x, with each link kept in its mode. Here y is the change in the
 // unknowns, and x the relative change in each junction's demand and then in each link's friction loss.
 func (s *State) Linearise() (jacobian, forcing []sparse.Entry) {
-	jacobian = s.evaluate(make([]float64, s.Unknowns()), nil)
 	for junction, demand := range s.demands {
 		forcing = append(forcing, sparse.Entry{Row: junction, Col: junction, Value: -demand})
 	}
@@ -85,8 +97,11 @@ func (s *State) Linearise() (jacobian, forcing []sparse.Entry) {
 		row := len(s.demands) + k
 		forcing = append(forcing, sparse.Entry{Row: row, Col: row, Value: -s.equation(k).byFriction})
 	}
-	return jacobian, forcing
+	return s.jacobian(), forcing
 }
+
+// perturbedAccuracy is the share of a change that Perturb may leave unsolved.
+const perturbedAccuracy = 1e-5
 
 // Perturb returns the steady state after relative changes in each junction's demand and each link's
 // friction loss. Valves and pumps answer to the new heads.
@@ -101,7 +116,7 @@ func (s *State) Perturb(ctx context.Context, demand, friction []float64) (*State
 		}
 		changed.branches[k].roughened *= 1 + change
 	}
-	if err := changed.settle(ctx); err != nil {
+	if err := changed.settle(ctx, perturbedAccuracy); err != nil {
 		return nil, err
 	}
 	return changed, nil

@@ -24,31 +24,43 @@ const (
 	mostSteps     = 400 // all wait, and change one at a time, which breaks most cycles
 )
 
-// settle runs Newton's method from the present heads, flows and modes, until no mode changes.
-func (s *State) settle(ctx context.Context) error {
+// goodProgress is the fall in the residual after which a factor serves for another step. It is just
+// past the 1/4 that Newton's own steps give where a flow tends to zero, so those get a new one.
+const goodProgress = 0.2
+
+// settle runs Newton's method from the present heads, flows and modes, until no mode
+// changes and the residual is solved, or has fallen to the given share of the first.
+func (s *State) settle(ctx context.Context, share float64) error {
 	residuals := make([]float64, s.Unknowns())
-	var jacobian []sparse.Entry
-	var worst int
-	changed, changedAt := 0, 0
+	var worst, changed, changedAt int
+	tolerance, before := solved, math.Inf(1)
 	for step := range mostSteps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		jacobian = s.evaluate(residuals, jacobian[:0])
+		s.evaluate(residuals)
 		worst = largest(residuals)
 		residual := math.Abs(residuals[worst])
-		if k, moved := s.review(step, residual); moved {
+		if step == 0 {
+			tolerance = min(max(solved, share*residual), roughly)
+		}
+		k, moved := s.review(step, residual)
+		if moved {
 			changed, changedAt = k, step
-			jacobian = s.evaluate(residuals, jacobian[:0])
-		} else if residual <= solved {
+			s.evaluate(residuals)
+		} else if residual <= tolerance {
 			return s.checkSupplied()
 		}
-		factor, err := sparse.Factorize(sparse.New(len(residuals), len(residuals), jacobian))
-		if err != nil {
-			return s.failure(worst, "the equations there have no single solution")
+		if s.factor == nil || moved || residual > goodProgress*before {
+			factor, err := sparse.Factorize(sparse.New(len(residuals), len(residuals), s.jacobian()))
+			if err != nil {
+				return s.failure(worst, "the equations there have no single solution")
+			}
+			s.factor = factor
 		}
-		factor.Solve(dense.Of(len(residuals), 1, residuals))
+		s.factor.Solve(dense.Of(len(residuals), 1, residuals))
 		s.subtract(residuals)
+		before = residual
 	}
 	if changedAt > mostSteps-ordinarySteps {
 		return s.failure(len(s.demands)+changed, "it keeps changing its status")

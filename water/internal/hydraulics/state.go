@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/infostruct/infostruct/internal/format/epanet"
+	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
 // State is a steady state. It does not change once it is returned.
@@ -27,6 +28,7 @@ type State struct {
 	time     time.Duration
 	demands  []float64 // for each junction
 	branches []branch
+	factor   *sparse.Factor // of a recent Jacobian
 }
 
 // branch is a link or an emitter, as it is set.
@@ -76,7 +78,7 @@ func Solve(ctx context.Context, n *epanet.Network, t time.Duration) (*State, err
 	for _, b := range s.branches {
 		s.Flows = append(s.Flows, b.firstGuess)
 	}
-	if err := s.settle(ctx); err != nil {
+	if err := s.settle(ctx, 0); err != nil {
 		return nil, err
 	}
 	return s, nil
