@@ -13,11 +13,14 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/epanet"
 	"github.com/infostruct/infostruct/internal/format/text"
+	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/netmodel"
 	"github.com/infostruct/infostruct/network"
 )
@@ -61,6 +64,7 @@ func Read(ctx context.Context, name string, data []byte, options Options) (*netw
 	if err != nil {
 		return nil, err
 	}
+	b.warnOfStillHeads(objective.Order)
 	b.describe()
 	model, err := b.Finish(objective, settings.offer)
 	if err != nil {
@@ -112,6 +116,24 @@ func (b *builder) objective() (netmodel.Objective, error) {
 	}), nil
 }
 
+// warnOfStillHeads tells when the loggers' errors drown what there is to measure. The mean variance
+// of the heads is estimated from a few draws of random signs (Hutchinson, 1989).
+func (b *builder) warnOfStillHeads(heads []int) {
+	random := rand.New(rand.NewPCG(1, 1))
+	draws := dense.New(len(b.Deviation), linop.Batch)
+	for k, deviation := range b.Deviation {
+		for j := range draws.Cols {
+			draws.Set(k, j, math.Copysign(deviation, random.NormFloat64()))
+		}
+	}
+	changes := linop.Apply(b.Basis, draws).PickRows(heads).Data
+	spread := math.Sqrt(dense.Dot(changes, changes) / float64(len(changes)))
+	if spread < b.pressureNoise/2 {
+		b.Warnf("%s: the heads vary by only about %.1g m, against a logger's error of %.4g m, so the picks may crowd "+
+			"together to average their errors; check the time, the deviations and pressure_noise", b.file.Name, spread, b.pressureNoise)
+	}
+}
+
 func (b *builder) describe() {
 	var times []string
 	for _, s := range b.snapshots {
@@ -121,6 +143,7 @@ func (b *builder) describe() {
 	if slices.ContainsFunc(b.file.Nodes, func(n epanet.Node) bool { return n.Kind == epanet.Tank }) {
 		b.Premise += ", with the tanks at their initial levels"
 	}
+	b.Refinements = []string{"time: HH:MM"}
 	b.Assumef("The hydraulics are linearised at the steady state for the %s. Each pump and valve keeps its status.", b.Premise)
 	b.Assumef("Each demand deviates independently by %.4g %%, and each pipe's friction loss by %.4g %% (standard deviations).",
 		100*b.demandDeviation, 100*b.frictionDeviation)
