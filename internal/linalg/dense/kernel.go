@@ -1,6 +1,7 @@
 package dense
 
 //go:generate go run -C asm . -out ../kernels_amd64.s -stubs ../stubs_amd64.go -pkg dense
+//go:generate go run -C asm ./neon -out ../kernels_arm64.s
 
 // tileRows is the height of the block of C that the product kernel keeps in registers.
 const tileRows = 6
@@ -19,7 +20,7 @@ var portable = kernel{name: "portable", lanes: 1, tileCols: 4, depth: 256, width
 // active is the best kernel of this processor. Only tests change it.
 var active = availableKernels()[0]
 
-// Kernel names the vector instructions in use: "avx512", "avx2" or "portable".
+// Kernel names the vector instructions in use: "avx512", "avx2", "neon" or "portable".
 func Kernel() string { return active.name }
 
 // panels is an operand of the product kernel, packed or not. The left operand is cut into

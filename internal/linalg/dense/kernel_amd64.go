@@ -7,7 +7,6 @@ import "golang.org/x/sys/cpu"
 const (
 	avx512Lanes = 8
 	avx2Lanes   = 4
-	word        = 8 // the assembly takes strides in bytes
 )
 
 // availableKernels lists what this processor can run, the fastest first.
@@ -52,41 +51,24 @@ func dots(alpha float64, a, b *Matrix, beta float64, c *Matrix) {
 }
 
 func (s *substitution) run() {
-	divide := 1
-	if s.unit {
-		divide = 0
-	}
 	switch active.lanes {
 	case avx512Lanes:
-		substituteAVX512(s.n, s.cols, &s.t[s.tFirst], word*s.tRow, word*s.tCol, divide, &s.b[s.bFirst], word*s.bRow)
+		substituteAVX512(s.n, s.cols, &s.t[s.tFirst], word*s.tRow, word*s.tCol, s.divide(), &s.b[s.bFirst], word*s.bRow)
 	case avx2Lanes:
-		substituteAVX2(s.n, s.cols, &s.t[s.tFirst], word*s.tRow, word*s.tCol, divide, &s.b[s.bFirst], word*s.bRow)
+		substituteAVX2(s.n, s.cols, &s.t[s.tFirst], word*s.tRow, word*s.tCol, s.divide(), &s.b[s.bFirst], word*s.bRow)
 	default:
 		s.runPortable()
 	}
 }
 
-func (r *RowSteps) run(src, dst *Matrix) {
-	if active.lanes == 1 || len(r.Index) == 0 {
-		r.runPortable(src, dst)
-		return
-	}
-	var target *int
-	var scale *float64
-	if r.Target != nil {
-		target, scale = &r.Target[0], &r.Scale[0]
-	}
-	var ok int
-	if steps := len(r.Start) - 1; active.lanes == avx512Lanes {
-		ok = combineAVX512(steps, dst.Cols, target, scale, &r.Start[0], &r.Index[0], &r.Value[0], len(r.Index),
-			&src.Data[0], word*src.Stride, src.Rows, &dst.Data[0], word*dst.Stride, dst.Rows)
-	} else {
-		ok = combineAVX2(steps, dst.Cols, target, scale, &r.Start[0], &r.Index[0], &r.Value[0], len(r.Index),
+func (r *RowSteps) runVectors(target *int, scale *float64, src, dst *Matrix) (ok int) {
+	steps := len(r.Start) - 1
+	if active.lanes == avx512Lanes {
+		return combineAVX512(steps, dst.Cols, target, scale, &r.Start[0], &r.Index[0], &r.Value[0], len(r.Index),
 			&src.Data[0], word*src.Stride, src.Rows, &dst.Data[0], word*dst.Stride, dst.Rows)
 	}
-	if ok == 0 {
-		panic("dense: a row step is out of range")
-	}
+	return combineAVX2(steps, dst.Cols, target, scale, &r.Start[0], &r.Index[0], &r.Value[0], len(r.Index),
+		&src.Data[0], word*src.Stride, src.Rows, &dst.Data[0], word*dst.Stride, dst.Rows)
 }
 
 func dot(x, y []float64) float64 {
