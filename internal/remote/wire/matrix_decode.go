@@ -1,6 +1,8 @@
 package wire
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -14,119 +16,111 @@ import (
 // Bounds on an expression. Without them, a few bytes could describe a product that never ends.
 const (
 	maxDepth  = 64
-	maxLeaves = 100_000
+	maxVisits = 100_000
 )
 
-// node is a matrix with the number of leaves that a product with it visits.
-type node struct {
+var errNoSuchMatrix = errors.New("it refers to a matrix that it does not hold")
+
+// expression is a matrix with the number of operands that a product with it visits.
+type expression struct {
 	mat.Matrix
-	leaves int
+	depth, visits int
 }
 
-func (d *decoder) matrix(depth int) node {
-	n := node{leaves: 1}
-	switch kind := d.upTo(kinds - 1); kind {
-	case kindNone:
-		return node{}
-	case kindAgain:
-		if number := d.uint(); number < uint64(len(d.matrices)) {
-			return d.matrices[number]
+// build checks the nodes and makes the matrix of each.
+func build(nodes []node) ([]expression, error) {
+	built := make([]expression, len(nodes))
+	for i, n := range nodes {
+		var err error
+		if len(n.Operands) == 0 {
+			built[i].Matrix, err = n.leaf()
+		} else {
+			built[i], err = n.apply(built[:i])
 		}
-		d.failf("it refers to a matrix that it does not hold")
-	case kindScalar:
-		n.Matrix = linop.Scalar(d.finite())
-	case kindDense:
-		n.Matrix = d.dense()
-	case kindSparse:
-		n.Matrix = d.sparse()
-	default:
-		n = d.operator(kind, depth)
+		if err != nil {
+			return nil, err
+		}
 	}
-	if d.err != nil {
-		return node{}
-	}
-	d.matrices = append(d.matrices, n)
-	return n
+	return built, nil
 }
 
-func (d *decoder) finite() float64 {
-	v := d.float()
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		d.failf("a matrix holds %v", v)
+func (n node) leaf() (mat.Matrix, error) {
+	for _, v := range n.Values {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil, fmt.Errorf("a matrix holds %v", v)
+		}
 	}
-	return v
+	switch {
+	case min(n.Rows, n.Cols) < 0 || max(n.Rows, n.Cols) > sparse.MaxSize:
+	case n.Kind == kindScalar && len(n.Values) == 1:
+		return linop.Scalar(n.Values[0]), nil
+	case n.Kind == kindDense && len(n.Values) == n.Rows*n.Cols:
+		return dense.Of(n.Rows, n.Cols, n.Values), nil
+	case n.Kind == kindSparse && n.isCompressedRows():
+		return &sparse.Matrix{Rows: n.Rows, Cols: n.Cols, Start: n.Start, Index: n.Index, Value: n.Values}, nil
+	}
+	return nil, errors.New("the entries of a matrix do not fit its shape")
 }
 
-func (d *decoder) dense() mat.Matrix {
-	rows, cols := d.upTo(sparse.MaxSize), d.upTo(sparse.MaxSize)
-	if !d.fits(uint64(rows)*uint64(cols), 8) {
-		return nil
+// isCompressedRows reports whether the rows share out the entries, each with its columns in range and in order.
+func (n node) isCompressedRows() bool {
+	if len(n.Start) != n.Rows+1 || len(n.Index) != len(n.Values) {
+		return false
 	}
-	m := dense.New(rows, cols)
-	for i := range m.Data {
-		m.Data[i] = d.finite()
+	if n.Start[0] != 0 || n.Start[n.Rows] != len(n.Index) || !slices.IsSorted(n.Start) {
+		return false
 	}
-	return m
-}
-
-func (d *decoder) sparse() mat.Matrix {
-	rows, cols := d.upTo(sparse.MaxSize), d.upTo(sparse.MaxSize)
-	if !d.fits(uint64(rows), 1) {
-		return nil
-	}
-	m := &sparse.Matrix{Rows: rows, Cols: cols, Start: make([]int, rows+1)}
-	for i := 0; i < rows && d.err == nil; i++ {
+	for i := range n.Rows {
 		previous := -1
-		for range d.count(9) {
-			j := d.upTo(cols)
-			if j <= previous || j == cols {
-				d.failf("a sparse matrix has a column out of order or out of range")
-				return nil
+		for _, j := range n.Index[n.Start[i]:n.Start[i+1]] {
+			if j <= previous || j >= n.Cols {
+				return false
 			}
-			m.Index, m.Value, previous = append(m.Index, j), append(m.Value, d.finite()), j
+			previous = j
 		}
-		m.Start[i+1] = len(m.Index)
 	}
-	return m
+	return true
 }
 
-func (d *decoder) operator(kind, depth int) (n node) {
+func (n node) apply(earlier []expression) (e expression, err error) {
 	var operands []mat.Matrix
-	for range d.count(2) {
-		if depth >= maxDepth {
-			d.failf("a matrix expression is too deep")
+	for _, position := range n.Operands {
+		if position < 0 || position >= len(earlier) {
+			return e, errNoSuchMatrix
 		}
-		operand := d.matrix(depth + 1)
-		if n.leaves += operand.leaves + 1; operand.Matrix == nil || n.leaves > maxLeaves {
-			d.failf("a matrix expression is incomplete or too large")
-			return node{}
-		}
+		operand := earlier[position]
 		operands = append(operands, operand.Matrix)
+		e.depth = max(e.depth, operand.depth+1)
+		e.visits += operand.visits + 1
 	}
-	if len(operands) > 0 {
-		n.Matrix = combine(kind, operands)
+	if n.Kind == kindProduct && len(operands) == 1 {
+		e.visits *= 2 // Dims asks the factor both as the first and as the last
 	}
-	if n.Matrix == nil {
-		d.failf("the parts of a matrix expression do not fit together")
+	if e.depth > maxDepth || e.visits > maxVisits {
+		return e, errors.New("a matrix expression is too deep or too large")
 	}
-	return n
+	e.Matrix = combine(n.Kind, operands)
+	if e.Matrix == nil {
+		return e, errors.New("the parts of a matrix expression do not fit together")
+	}
+	return e, nil
 }
 
 // combine returns nil if the operands do not suit the operator.
-func combine(kind int, operands []mat.Matrix) mat.Matrix {
+func combine(k kind, operands []mat.Matrix) mat.Matrix {
 	first, isSparse := operands[0].(*sparse.Matrix)
 	switch {
-	case kind == kindTranspose && len(operands) == 1:
+	case k == kindTranspose && len(operands) == 1:
 		return mat.Transpose{Matrix: operands[0]}
-	case kind == kindProduct && chained(operands):
+	case k == kindProduct && chained(operands):
 		return linop.Multiply(operands...)
-	case kind == kindSum && alike(operands):
+	case k == kindSum && alike(operands):
 		return linop.Add(operands...)
-	case kind == kindThrough && len(operands) == 2 && isSparse && chained(operands):
+	case k == kindThrough && len(operands) == 2 && isSparse && chained(operands):
 		if basis, ok := operands[1].(*linop.Product); ok {
 			return &linop.Through{Rows: first, Basis: basis}
 		}
-	case kind == kindInverse && len(operands) == 1 && isSparse && symmetricPattern(first):
+	case k == kindInverse && len(operands) == 1 && isSparse && first.Rows == first.Cols:
 		if inverse, err := linop.NewInverse(first); err == nil {
 			return inverse
 		}
@@ -160,13 +154,4 @@ func alike(terms []mat.Matrix) bool {
 		}
 	}
 	return true
-}
-
-// symmetricPattern is what the factorisation takes for granted.
-func symmetricPattern(a *sparse.Matrix) bool {
-	if a.Rows != a.Cols {
-		return false
-	}
-	mirror := a.Transposed()
-	return slices.Equal(a.Start, mirror.Start) && slices.Equal(a.Index, mirror.Index)
 }

@@ -12,12 +12,21 @@ import (
 	"github.com/infostruct/infostruct/internal/solver/validate"
 )
 
-// A matrix travels as its expression tree. Each node is numbered as it ends, and one that occurs
-// again travels as that number, so that what is shared here is shared on arrival.
+// node is one matrix of an expression. It names its operands by their positions among the
+// earlier nodes, so that what is shared here is shared on arrival.
+type node struct {
+	_            struct{} `cbor:",toarray"`
+	Kind         kind
+	Operands     []int
+	Rows, Cols   int
+	Start, Index []int     // as in sparse.Matrix
+	Values       []float64 // row by row
+}
+
+type kind int
+
 const (
-	kindNone = iota
-	kindAgain
-	kindScalar
+	kindScalar kind = iota
 	kindDense
 	kindSparse
 	kindInverse
@@ -28,16 +37,34 @@ const (
 	kinds
 )
 
-// wholeMatrix writes a field of a problem in the form that the solver would give it.
-func (e *encoder) wholeMatrix(m mat.Matrix) {
+// nodeTable lists each matrix of a message once.
+type nodeTable struct {
+	nodes     []node
+	positions map[any]int // by identity
+}
+
+// addField adds a field of a problem in the form that the solver would give it, and returns its position.
+func (t *nodeTable) addField(m mat.Matrix) int {
 	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
-		e.size(kindNone)
-		return
+		return noMatrix
 	}
 	if _, transposed := m.(mat.Transpose); transposed {
 		m = validate.Explicit(m)
 	}
-	e.matrix(m)
+	return t.add(m)
+}
+
+func (t *nodeTable) add(m mat.Matrix) int {
+	key := identity(m)
+	if position, again := t.positions[key]; again {
+		return position
+	}
+	n := t.nodeOf(m)
+	t.nodes = append(t.nodes, n)
+	if key != nil {
+		t.positions[key] = len(t.nodes) - 1
+	}
+	return len(t.nodes) - 1
 }
 
 // identity is equal for matrices that share their storage, and nil where that cannot be told.
@@ -55,79 +82,39 @@ func identity(m mat.Matrix) any {
 	return nil
 }
 
-func (e *encoder) matrix(m mat.Matrix) {
-	key := identity(m)
-	if number, again := e.written[key]; again {
-		e.size(kindAgain)
-		e.size(number)
-		return
-	}
-	e.node(m)
-	if e.written == nil {
-		e.written = map[any]int{}
-	}
-	if key != nil {
-		e.written[key] = e.count
-	}
-	e.count++
-}
-
-func (e *encoder) node(m mat.Matrix) {
+func (t *nodeTable) nodeOf(m mat.Matrix) node {
 	switch m := m.(type) {
 	case linop.Scalar:
-		e.size(kindScalar)
-		e.float(float64(m))
+		return node{Kind: kindScalar, Values: []float64{float64(m)}}
 	case dense.Matrix:
-		e.dense(m)
+		values := make([]float64, 0, m.Rows*m.Cols)
+		for i := 0; i < m.Rows && m.Cols > 0; i++ {
+			values = append(values, m.Row(i)...)
+		}
+		return node{Kind: kindDense, Rows: m.Rows, Cols: m.Cols, Values: values}
 	case *sparse.Matrix:
-		e.sparse(m)
+		return node{Kind: kindSparse, Rows: m.Rows, Cols: m.Cols, Start: m.Start, Index: m.Index, Values: m.Value}
 	case *linop.Inverse:
-		e.operator(kindInverse, m.A)
+		return t.operator(kindInverse, m.A)
 	case *linop.Product:
-		e.operator(kindProduct, m.Factors...)
+		return t.operator(kindProduct, m.Factors...)
 	case *linop.Sum:
-		e.operator(kindSum, m.Terms...)
+		return t.operator(kindSum, m.Terms...)
 	case *linop.Through:
-		e.operator(kindThrough, m.Rows, m.Basis)
+		return t.operator(kindThrough, m.Rows, m.Basis)
 	case mat.Transpose:
-		e.operator(kindTranspose, m.Matrix)
-	default:
-		if linop.Implicit(m) {
-			panic(fmt.Sprintf("wire: cannot encode a %T", m))
-		}
-		e.node(validate.Explicit(m))
+		return t.operator(kindTranspose, m.Matrix)
 	}
+	if linop.Implicit(m) {
+		panic(fmt.Sprintf("wire: cannot encode a %T", m))
+	}
+	return t.nodeOf(validate.Explicit(m))
 }
 
-func (e *encoder) operator(kind int, operands ...mat.Matrix) {
-	e.size(kind)
-	e.size(len(operands))
+func (t *nodeTable) operator(k kind, operands ...mat.Matrix) node {
+	n := node{Kind: k}
 	for _, operand := range operands {
-		e.matrix(operand)
+		n.Operands = append(n.Operands, t.add(operand))
 	}
-}
-
-func (e *encoder) dense(m dense.Matrix) {
-	e.size(kindDense)
-	e.size(m.Rows)
-	e.size(m.Cols)
-	for i := 0; i < m.Rows && m.Cols > 0; i++ {
-		for _, v := range m.Row(i) {
-			e.float(v)
-		}
-	}
-}
-
-func (e *encoder) sparse(m *sparse.Matrix) {
-	e.size(kindSparse)
-	e.size(m.Rows)
-	e.size(m.Cols)
-	for i := range m.Rows {
-		index, value := m.Row(i)
-		e.size(len(index))
-		for k, j := range index {
-			e.size(j)
-			e.float(value[k])
-		}
-	}
+	return n
 }

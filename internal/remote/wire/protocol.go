@@ -1,8 +1,3 @@
-// Package wire turns jobs, tasks and results into bytes and back.
-//
-// Equal values give equal bytes, so that a task can be named by its hash, and numbers keep every bit.
-// Decoding trusts nothing: it checks each claimed size against the input before it allocates.
-// The standard gob format promises neither.
 package wire
 
 import (
@@ -14,13 +9,13 @@ import (
 )
 
 // revision rises when the meaning of a message changes. Protocol notices a change of layout by itself.
-const revision = 1
+const revision = 2
 
 // Protocol is a fingerprint of the layout of this package's messages and of the given values.
 func Protocol(others ...any) string {
 	hash := sha256.New()
 	fmt.Fprint(hash, revision, kinds)
-	for _, v := range append([]any{Job{}, Task{}, Result{}, Best{}}, others...) {
+	for _, v := range append([]any{Job{}, Task{}, Result{}, Best{}, node{}}, others...) {
 		describe(hash, reflect.TypeOf(v))
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:4])
@@ -36,10 +31,8 @@ func describe(w io.Writer, t reflect.Type) {
 		describe(w, t.Elem())
 	case reflect.Struct:
 		for field := range t.Fields() {
-			if !staysHome(field.Type) {
-				fmt.Fprint(w, field.Name, " ")
-				describe(w, field.Type)
-			}
+			fmt.Fprint(w, field.Name, " ", field.Tag)
+			describe(w, field.Type)
 		}
 	}
 	fmt.Fprint(w, ")")

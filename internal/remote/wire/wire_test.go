@@ -2,6 +2,7 @@ package wire_test
 
 import (
 	"bytes"
+	"errors"
 	"math"
 	"path/filepath"
 	"reflect"
@@ -38,7 +39,9 @@ func grid(t testing.TB) *infostruct.Problem {
 	return load(t, filepath.Join(testkit.Root(), "examples", "grid", "grid.m"))
 }
 
-type holder struct{ M mat.Matrix }
+type holder struct {
+	M mat.Matrix `cbor:"-"`
+}
 
 func TestTaskKeepsEveryBit(t *testing.T) {
 	task := wire.Task{Limit: 3, From: -1, To: math.MaxInt, Sets: [][]int{nil, {}, {1 << 30}}, Subtree: &search.Task{
@@ -54,10 +57,12 @@ func TestMatricesOfEveryKind(t *testing.T) {
 	full := dense.Of(2, 3, []float64{1, 2, 3, 4, 5, 6})
 	inverse, err := linop.NewInverse(sparse.Diagonal([]float64{2, -4}))
 	must(t, err)
+	unsymmetric, err := linop.NewInverse(sparse.FromDense(dense.Of(2, 2, []float64{2, 1, 0, 3})))
+	must(t, err)
 	basis := linop.Multiply(inverse, linop.Scalar(3), full)
 	for _, m := range []mat.Matrix{
 		linop.Scalar(2), full, full.ColRange(1, 3), full.T(), sparse.FromDense(full), mat.NewDiagDense(2, []float64{1, 2}), mat.NewVecDense(2, []float64{1, 2}),
-		inverse, basis, basis.T(), linop.Add(inverse, linop.Scalar(1), inverse), &linop.Through{Rows: sparse.Identity(2, 5), Basis: basis},
+		inverse, unsymmetric, basis, basis.T(), linop.Add(inverse, linop.Scalar(1), inverse), &linop.Through{Rows: sparse.Identity(2, 5), Basis: basis},
 	} {
 		got, err := wire.Decode[holder](wire.Encode(holder{m}))
 		if must(t, err); !mat.Equal(got.M, m) || linop.Implicit(got.M) != linop.Implicit(m) {
@@ -89,12 +94,87 @@ func TestGridKeepsOneBasis(t *testing.T) {
 	}
 }
 
+func TestCompletionIsRecognisedOnArrival(t *testing.T) {
+	weights := []float64{2, 3}
+	q := linop.Multiply(sparse.Identity(2, -1), dense.Identity(2))
+	sent := infostruct.Cost{Q: q, P: sparse.Diagonal(weights), S: linop.Completion(q, weights)}
+	got, err := wire.Decode[infostruct.Cost](wire.Encode(sent))
+	must(t, err)
+	if !linop.Completes(got.S, got.Q, got.P) {
+		t.Error("S no longer shares its Q")
+	}
+}
+
+// fill sets all the data within v to something other than zero.
+func fill(v reflect.Value) {
+	switch {
+	case v.Type() == reflect.TypeFor[mat.Matrix]():
+		v.Set(reflect.ValueOf(linop.Scalar(2)))
+	case v.Kind() == reflect.Struct:
+		for _, field := range v.Fields() {
+			fill(field)
+		}
+	case v.Kind() == reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		fill(v.Elem())
+	case v.Kind() == reflect.Slice:
+		v.Set(reflect.MakeSlice(v.Type(), 2, 2))
+		fallthrough
+	case v.Kind() == reflect.Array:
+		for i := range v.Len() {
+			fill(v.Index(i))
+		}
+	case v.Kind() == reflect.Bool:
+		v.SetBool(true)
+	case v.Kind() != reflect.Func && v.Kind() != reflect.Interface:
+		v.Set(reflect.ValueOf(0xe9).Convert(v.Type())) // a number, or "é"
+	}
+}
+
+func filled[T any]() (value T) {
+	fill(reflect.ValueOf(&value).Elem())
+	return value
+}
+
+func arrives[T any](t *testing.T, sent, want T) {
+	t.Helper()
+	got, err := wire.Decode[T](wire.Encode(sent))
+	must(t, err)
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+// A field that is unexported or wrongly tagged would be lost in silence.
+func TestEveryFieldArrives(t *testing.T) {
+	problem := filled[infostruct.Problem]()
+	problem.Nonlinear = func([]float64, []string) ([][]float64, []float64, error) { return nil, nil, nil }
+	arrives(t, problem, filled[infostruct.Problem]())
+	study := filled[infostruct.StudySettings]()
+	study.Threads, study.TimeLimit = 0, 0 // the coordinator's own
+	arrives(t, filled[infostruct.StudySettings](), study)
+	arrives(t, filled[wire.Job](), filled[wire.Job]())
+	arrives(t, filled[wire.Task](), filled[wire.Task]())
+	arrives(t, filled[wire.Result](), filled[wire.Result]())
+}
+
+func TestRefusalKeepsItsKind(t *testing.T) {
+	for _, kind := range []error{nil, infostruct.ErrNoEquilibrium, infostruct.ErrInfeasible, infostruct.ErrTooLarge} {
+		sent := wire.Refused("why", &infostruct.InputError{Err: kind})
+		got, err := wire.Decode[wire.Result](wire.Encode(sent))
+		must(t, err)
+		if got.Err().Error() != "why" || !errors.Is(errors.Unwrap(got.Err()), kind) {
+			t.Errorf("%v arrived as %#v", kind, got.Err())
+		}
+	}
+}
+
 func TestDecodeRefuses(t *testing.T) {
 	one, wide := sparse.Identity(1, 1), sparse.New(2, 3, nil)
-	deep, doubling := mat.Matrix(one), mat.Matrix(one)
+	deep, doubling, wrapped := mat.Matrix(one), mat.Matrix(one), mat.Matrix(one)
 	for i := range 100 {
-		if deep = linop.Multiply(deep); i < 40 {
-			doubling = linop.Multiply(doubling, doubling)
+		if deep = linop.Add(deep); i < 40 {
+			doubling, wrapped = linop.Multiply(doubling, doubling), linop.Multiply(wrapped)
 		}
 	}
 	of := func(m mat.Matrix) []byte { return wire.Encode(holder{m}) }
@@ -102,12 +182,15 @@ func TestDecodeRefuses(t *testing.T) {
 		data []byte
 		want string
 	}{
-		{nil, "cut short"},
-		{append(of(one), 0), "follow its end"},
-		{[]byte{3, 0xff, 0xff, 0x7f, 0xff, 0xff, 0x7f}, "claims"},
-		{[]byte{1, 0}, "does not hold"},
+		{nil, "EOF"},
+		{append(of(one), 0), "extraneous"},
+		{[]byte{0x83, 0xa0, 0x9a, 0x7f, 0xff, 0xff, 0xff}, "EOF"}, // claims 2³¹ − 1 nodes
+		{[]byte{0x83, 0xa0, 0x80, 0x81, 0}, "does not hold"},
+		{wire.Encode(struct{}{}), "do not match"},
+		{wire.Encode(wire.Task{}), "unknown field"},
+		{of(&sparse.Matrix{Rows: 2, Cols: 1, Start: []int{0, 2, 1}, Index: []int{0}, Value: []float64{1}}), "its shape"},
 		{of(linop.Scalar(math.NaN())), "NaN"},
-		{of(&sparse.Matrix{Rows: 1, Cols: 1, Start: []int{0, 1}, Index: []int{1}, Value: []float64{1}}), "out of range"},
+		{of(&sparse.Matrix{Rows: 1, Cols: 1, Start: []int{0, 1}, Index: []int{1}, Value: []float64{1}}), "its shape"},
 		{of(linop.Multiply(wide, wide)), "do not fit"},
 		{of(linop.Add(wide, one)), "do not fit"},
 		{of(linop.Multiply()), "do not fit"},
@@ -115,6 +198,7 @@ func TestDecodeRefuses(t *testing.T) {
 		{of(&linop.Inverse{A: sparse.Identity(2, 0)}), "do not fit"},
 		{of(deep), "too deep"},
 		{of(doubling), "too large"},
+		{of(wrapped), "too large"},
 	} {
 		if _, err := wire.Decode[holder](c.data); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("% .20x gave %v, want %q", c.data, err, c.want)
