@@ -26,7 +26,7 @@ func parseMatFile(data []byte) (*Case, error) {
 	}
 	var tables [4]*value
 	for k, name := range tableNames {
-		m, err := fields.Matrix(name)
+		m, err := fields.RealEntries(name)
 		if err != nil {
 			return nil, err
 		}
@@ -40,7 +40,7 @@ func parseMatFile(data []byte) (*Case, error) {
 		}
 	}
 	c, err := fromTables(tables)
-	if lines, missing := fields.Matrix("dcline"); err == nil && missing == nil {
+	if lines, missing := fields.RealEntries("dcline"); err == nil && missing == nil {
 		rows, _ := lines.Dims()
 		c.HasDCLines = rows > 0
 	}

@@ -152,12 +152,15 @@ func (s *scanner) number() (float64, error) {
 		}
 	}
 	x, ok := text.ParseFloat(literal)
+	if s.accept("i") || s.accept("j") {
+		x = complexNumber
+	}
 	for isWord(s.at(0)) || s.at(0) == '.' && isDigit(s.at(1)) {
 		s.pos++
 		ok = false
 	}
 	if !ok {
-		return 0, s.errorf("%.40q is not a finite real number", s.src[start:s.pos])
+		return 0, s.errorf("%.40q is not a finite number", s.src[start:s.pos])
 	}
 	return x, nil
 }
