@@ -22,7 +22,12 @@ func Read(path, name string) (m mat.Matrix, warnings []string, err error) {
 
 // ReadGaps is Read for readings, in which NaN stands for a missing one.
 func ReadGaps(path, name string) (m mat.Matrix, warnings []string, err error) {
-	return (&Cache{allowNaN: true}).Read(path, name)
+	return ParseGaps(path, name, nil)
+}
+
+// ParseGaps is ReadGaps with the file's content, which the matrix may share, or nil to have it read.
+func ParseGaps(path, name string, data []byte) (m mat.Matrix, warnings []string, err error) {
+	return (&Cache{allowNaN: true}).read(path, name, data)
 }
 
 // Cache parses each file once, however many matrices are read from it. The zero value is ready to use,
@@ -39,6 +44,10 @@ type request struct{ path, name string }
 // Read is like the function Read, but gives each warning only once.
 // Calls for the same matrix share its storage, so callers must not change it.
 func (c *Cache) Read(path, name string) (m mat.Matrix, warnings []string, err error) {
+	return c.read(path, name, nil)
+}
+
+func (c *Cache) read(path, name string, data []byte) (m mat.Matrix, warnings []string, err error) {
 	if c.sources == nil {
 		c.sources, c.matrices, c.warned = map[string]source{}, map[request]mat.Matrix{}, map[string]bool{}
 	}
@@ -48,7 +57,7 @@ func (c *Cache) Read(path, name string) (m mat.Matrix, warnings []string, err er
 	}
 	read, ok := c.sources[key.path]
 	if !ok {
-		if read, err = open(path); err != nil {
+		if read, err = open(path, data); err != nil {
 			return nil, nil, err
 		}
 		c.sources[key.path] = read

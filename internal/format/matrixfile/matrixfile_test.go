@@ -36,9 +36,9 @@ func matFile(t testing.TB, name string, value matfile.Value) []byte {
 }
 
 func TestGapsMayBeNaNButNotInfinite(t *testing.T) {
-	m, _, err := ReadGaps(write(t, "a.mat", matFile(t, "A", dense.Of(1, 2, []float64{1, math.NaN()}))), "")
+	m, _, err := ParseGaps("a.mat", "", matFile(t, "A", dense.Of(1, 2, []float64{1, math.NaN()})))
 	formattest.WantMatrix(t, "a gap", m, err, "1 NaN")
-	_, _, err = ReadGaps(write(t, "a.mat", matFile(t, "A", dense.Of(1, 2, []float64{math.NaN(), math.Inf(1)}))), "")
+	_, _, err = ParseGaps(write(t, "a.mat", matFile(t, "A", dense.Of(1, 2, []float64{math.NaN(), math.Inf(1)}))), "", nil)
 	formattest.WantError(t, "infinity", err, "column 2 is +Inf")
 }
 

@@ -28,7 +28,8 @@ func IsTable(path string) bool {
 	return slices.Contains(tableExtensions, strings.ToLower(filepath.Ext(path)))
 }
 
-func open(path string) (source, error) {
+// open reads the file if data is nil.
+func open(path string, data []byte) (_ source, err error) {
 	var parse func(path string, data []byte) (source, error)
 	switch extension := strings.ToLower(filepath.Ext(path)); {
 	case IsTable(path):
@@ -43,7 +44,9 @@ func open(path string) (source, error) {
 		return nil, fmt.Errorf("%s: the extension %q is not that of a matrix file; "+
 			"use .csv, .tsv, .txt, .xlsx, .npy, .npz, .mat or .mtx", path, extension)
 	}
-	data, err := text.ReadFile(path)
+	if data == nil {
+		data, err = text.ReadFile(path)
+	}
 	switch {
 	case err != nil:
 		return nil, err
