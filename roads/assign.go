@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/netmodel"
 	"github.com/infostruct/infostruct/internal/netmodel/traffic"
@@ -20,7 +22,7 @@ func (b *builder) assign(ctx context.Context) error {
 	origins, lost := b.trafficOrigins()
 	a, err := traffic.Assign(ctx, net, origins, b.gap, b.options.Threads)
 	if err != nil {
-		return cmp.Or(ctx.Err(), netmodel.Errorf("", "%s: %v", b.netPath, err))
+		return cmp.Or(ctx.Err(), netmodel.Errorf("", "%s: %w", b.netPath, err))
 	}
 	for _, trip := range a.Unrouted {
 		lost.add(b.Map.Nodes[trip.From].ID, b.Map.Nodes[trip.To].ID, trip.Volume)
@@ -28,15 +30,17 @@ func (b *builder) assign(ctx context.Context) error {
 	if len(a.Origins) == 0 {
 		return netmodel.Errorf("", "%s: no trip can be routed over a road; check that the trips belong to this network, and its <FIRST THRU NODE>", b.netPath)
 	}
-	if len(lost.pairs) > 0 {
-		b.Warnf("%s: %.8g trips have no route and are left out: %s", b.netPath, lost.volume, netmodel.Some(lost.pairs))
-	}
 	if a.Gap > b.gap {
 		return netmodel.Errorf("gap", "%s: the assignment reached a relative gap of %.2g in %d iterations, not %.2g; set a larger gap",
 			b.netPath, a.Gap, a.Iterations, b.gap)
 	}
 	b.Assumef("The trips are at user equilibrium, to a relative gap of %.2g.", a.Gap)
 	b.takeShares(a)
+	if len(lost.pairs) > 0 {
+		percent := 100 * lost.volume / (lost.volume + floats.Sum(b.demand))
+		b.Warnf("%s: %.3g %% of the trips between zones (%.8g) have no route and are left out: %s",
+			b.netPath, percent, lost.volume, netmodel.Some(lost.pairs))
+	}
 	return nil
 }
 

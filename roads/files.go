@@ -61,7 +61,7 @@ func (b *builder) readNetwork() error {
 		b.net, err = tntp.ParseNetwork(b.netPath, data)
 	}
 	if err != nil {
-		return netmodel.Errorf("", "%v", err)
+		return netmodel.Errorf("", "%w", err)
 	}
 	b.Warnings = append(b.Warnings, b.net.Warnings...)
 	return nil
@@ -81,7 +81,7 @@ func (b *builder) readTrips() error {
 		b.trips, err = tntp.ParseTrips(name, data)
 	}
 	if err != nil {
-		return netmodel.Errorf(key, "%v", err)
+		return netmodel.Errorf(key, "%w", err)
 	}
 	b.Warnings = append(b.Warnings, b.trips.Warnings...)
 	return nil
@@ -100,8 +100,13 @@ func (b *builder) layOut() error {
 	// Roads are named before any is dropped, so that closing one renames no other.
 	edges, names := b.Map.Edges, b.EdgeNames()
 	b.Map.Edges = nil
-	var closed []string
+	var closed, instant []string
 	for k, road := range b.net.Links {
+		edges[k].Name = "road " + names[k]
+		// Such a time comes of a division by the length. The published Munich network has many.
+		if road.Capacity > 0 && road.Length == 0 && math.IsInf(road.FreeTime, 1) {
+			road.FreeTime, instant = 0, append(instant, names[k])
+		}
 		if road.Capacity == 0 || math.IsInf(road.FreeTime, 1) {
 			closed = append(closed, names[k])
 			continue
@@ -111,6 +116,10 @@ func (b *builder) layOut() error {
 	if len(closed) > 0 {
 		b.Warnf("%s: a road with no capacity or an infinite time is taken as closed: %s", b.netPath, netmodel.Some(closed))
 	}
+	if len(instant) > 0 {
+		b.Warnf("%s: a road with no length and an infinite time is taken to need no time: %s", b.netPath, netmodel.Some(instant))
+	}
+	b.markConnectors()
 	zones := map[int]bool{} // an area table may list a zone that has no road
 	for _, origin := range b.trips.Origins {
 		zones[origin.Node] = true
@@ -122,7 +131,7 @@ func (b *builder) layOut() error {
 func (b *builder) placeNodes() error {
 	if b.options.Nodes != "" {
 		if err := b.readNodes(b.options.Nodes); err != nil {
-			return netmodel.Errorf("nodes", "%v", err)
+			return netmodel.Errorf("nodes", "%w", err)
 		}
 	} else if name, found := b.source.beside(b.netPath, "node", "nodes"); found {
 		if err := b.readNodes(name); err != nil {

@@ -29,11 +29,15 @@ type Options struct {
 
 	SensorPrice *float64 `key:"sensor_price" help:"Price of a counter (default 1)."`
 	LinkPrice   *float64 `key:"link_price" help:"Price of a link between two districts (default 1)."`
+	FeedPrice   *float64 `key:"feed_price" help:"Price of a feed between two districts (default 1)."`
+	Prices      string   `key:"prices" file:"true" help:"A table of the counters' prices, with the columns price and candidate, or price and node."`
 
 	Installed []string `key:"installed" help:"Roads that already have a counter, each as FROM-TO."`
 	// Eligible is nil for every road. An empty list that is not nil means none.
-	Eligible []string `key:"eligible" help:"Roads where a counter may be bought, each as FROM-TO (default all)."`
-	Links    *bool    `key:"links" help:"Whether links between districts may be bought (default true)."`
+	Eligible     []string `key:"eligible" help:"Roads where a counter may be bought, each as FROM-TO (default all)."`
+	NoConnectors bool     `key:"no_connectors" help:"Offer no counter on a zone connector, which is not a real road."`
+	Feeds        bool     `key:"feeds" help:"Offer feeds, which give a district all that a neighbour reads."`
+	Links        *bool    `key:"links" help:"Whether links between districts may be bought (default true)."`
 
 	Attacker *network.Attacker `key:"attacker" help:"Add a team that may cut or jam meters, counters and links."`
 

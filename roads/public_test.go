@@ -61,9 +61,26 @@ func TestEveryPublicNetworkBuilds(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if len(model.Warnings) != 1 || !strings.Contains(model.Warnings[0], "automatic partition") {
+			want := 1
+			if goal == "balance" && strings.Contains(path, "Braess") {
+				want++ // its capacities are all 1
+			}
+			if len(model.Warnings) != want || !strings.Contains(model.Warnings[0], "automatic partition") {
 				t.Errorf("%s, %s: the warnings are %q", path, goal, model.Warnings)
 			}
+		}
+	}
+}
+
+// Chicago Sketch gives its 774 connectors the link type 3, and its zones the numbers up to 387.
+func TestChicagosConnectorsAreFound(t *testing.T) {
+	model, err := roads.Load(t.Context(), testkit.Public(t, "roads/ChicagoSketch_net.tntp"), roads.Options{Gap: 1, Areas: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, e := range model.Map.Edges {
+		if atZone := min(model.Map.Nodes[e.From].ID, model.Map.Nodes[e.To].ID) <= 387; e.Connector != atZone {
+			t.Errorf("%s: connector is %v", e.Name, e.Connector)
 		}
 	}
 }

@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/format/tntp"
-	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/netmodel"
 	"github.com/infostruct/infostruct/network"
@@ -27,7 +26,7 @@ func Load(ctx context.Context, netPath string, options Options) (*network.Model,
 }
 
 // LoadFS is Load for a network in a file system such as an embedded one. Options.Trips and
-// Options.Nodes are paths in it too. Options.AreaFile is on disk, as is all that Inputs lists.
+// Options.Nodes are paths in it too. Options.AreaFile and Prices are on disk, as is all that Inputs lists.
 func LoadFS(ctx context.Context, files fs.FS, netPath string, options Options) (*network.Model, error) {
 	return load(ctx, source{files}, netPath, options)
 }
@@ -94,7 +93,8 @@ func (b *builder) addSensors() error {
 		if b.IsBorder(edge) {
 			b.Meters = append(b.Meters, sensor("meter-", b.meterNoise, true))
 		}
-		if installed[k] || eligible[k] || b.options.Eligible == nil {
+		forSale := (eligible[k] || b.options.Eligible == nil) && !(edge.Connector && b.options.NoConnectors)
+		if installed[k] || forSale {
 			b.Sensors = append(b.Sensors, sensor("counter-", b.counterNoise, installed[k]))
 		}
 		if edge.Flow > 0 {
@@ -105,24 +105,6 @@ func (b *builder) addSensors() error {
 	return nil
 }
 
-func (b *builder) objective(ctx context.Context) (netmodel.Objective, error) {
-	if b.goal == netmodel.GoalEstimate {
-		b.Assumef("Each district estimates the flow on the roads that start in it; the cost is half the summed squared error, in vehicles².")
-		return b.Estimate(func(road int) int { return b.Map.Edges[road].From }), nil
-	}
-	weights := make([]float64, len(b.roads))
-	for k, road := range b.roads {
-		weights[k] = b.flowWeight / (road.Capacity * road.Capacity)
-	}
-	controls := make([]netmodel.Control, len(b.origins))
-	for k, node := range b.origins {
-		controls[k] = netmodel.Control{State: k, Node: node, Effort: b.effortWeight / (b.demand[k] * b.demand[k])}
-	}
-	b.Assumef("Each district meters its origins; the cost is half of %.4g × squared deviations of volume/capacity + %.4g × squared fractions of trips metered.",
-		b.flowWeight, b.effortWeight)
-	return b.Balance(ctx, b.options.Threads, linop.Multiply(b.Basis.T(), sparse.Diagonal(weights), b.Basis), controls)
-}
-
 func (b *builder) describe() {
 	percent := func(fraction float64) string { return fmt.Sprintf("%.4g %%", 100*fraction) }
 	b.Assumef("The demand of each of the %d origins deviates independently, with a standard deviation of %s of its trips.",
@@ -131,6 +113,9 @@ func (b *builder) describe() {
 		len(b.Meters), percent(b.meterNoise), b.minNoise)
 	b.Assumef("A counter reports to the district where its road starts, with errors of standard deviation %s of the flow and at least %.4g.",
 		percent(b.counterNoise), b.minNoise)
+	if b.options.NoConnectors {
+		b.Assumef("No counter is offered on a zone connector.")
+	}
 	b.Assumef("Deviations follow the equilibrium routes: nobody re-routes, and there are no queues, time of day or limits on metering.")
 }
 

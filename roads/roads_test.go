@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/netmodel/modeltest"
 	"github.com/infostruct/infostruct/network"
 	"github.com/infostruct/infostruct/roads"
@@ -129,10 +130,69 @@ func TestClosedRoadsAndLostTripsAreReported(t *testing.T) {
 	model := mustLoad(t, strings.Replace(forkNet, "600", "0", 1), forkTrips+"99 : 2;\nOrigin 3\n1 : 5.5;", roads.Options{})
 	want := []string{
 		"a/Fork_net.tntp: a road with no capacity or an infinite time is taken as closed: 10-3",
-		"a/Fork_net.tntp: 7.5 trips have no route and are left out: 1 to 99, 3 to 1",
+		"a/Fork_net.tntp: 1.84 % of the trips between zones (7.5) have no route and are left out: 1 to 99, 3 to 1",
 	}
 	if !reflect.DeepEqual(model.Warnings, want) || model.Problem.Candidates[2].Name != "counter-10-3-2" || model.Problem.State.Size != 2 {
 		t.Errorf("got %q with %s", model.Warnings, modeltest.Names(model.Problem))
+	}
+}
+
+func TestConnectorOfNoLengthIsOpen(t *testing.T) {
+	model := mustLoad(t, strings.Replace(forkNet, "1000 1 5", "1000 0 inf", 1), forkTrips, roads.Options{})
+	if got := flows(model)[0]; got != 300 || len(model.Warnings) != 1 || !strings.Contains(model.Warnings[0], "no time: 1-10") {
+		t.Errorf("it carries %v, with the warnings %q", got, model.Warnings)
+	}
+}
+
+func TestPlaceholderCapacitiesSpoilOnlyBalance(t *testing.T) {
+	const net = "1 10 1 1 5 0 1 ;\n2 10 1 1 1 0 1 ;\n10 3 1 1 2 0 1 ;\n"
+	for goal, want := range map[string]bool{"balance": true, "estimate": false} {
+		warnings := mustLoad(t, net, forkTrips, roads.Options{Goal: goal}).Warnings
+		if strings.Contains(fmt.Sprint(warnings), "every capacity is 1") != want {
+			t.Errorf("%s: the warnings are %q", goal, warnings)
+		}
+	}
+}
+
+func TestConnectorsCanBeLeftOut(t *testing.T) {
+	const ring = "3 4 9 1 1 0 1 ;\n4 5 9 1 1 0 1 ;\n5 3 9 1 1 0 1 ;\n"
+	const deadEnds, instant = "1 3 9 1 1 0 1 ;\n4 2 9 1 1 0 1 ;\n", "1 3 9 1 0 0 1 ;\n1 5 9 1 0 0 1 ;\n4 2 9 1 0 0 1 ;\n"
+	for net, more := range map[string]string{
+		"<FIRST THRU NODE> 3\n" + ring + deadEnds: "",
+		"<NUMBER OF ZONES> 2\n" + ring + deadEnds: "",
+		"<NUMBER OF ZONES> 5\n" + ring + deadEnds: " counter-1-3 counter-4-2",
+		ring + instant: "",
+	} {
+		p := mustLoad(t, net, "Origin 1\n2 : 5;", roads.Options{Areas: 1, NoConnectors: true}).Problem
+		if got := modeltest.Names(p); got != "counter-3-4 counter-4-5 counter-5-3"+more {
+			t.Errorf("%q offers %s", net, got)
+		}
+	}
+}
+
+func TestMeasuresAreInVehicles(t *testing.T) {
+	// With nothing read, a demand that deviates by 20 does so on both roads.
+	const net, trips = "1 2 500 1 1 0 1 ;\n2 3 900 1 1 0 1 ;\n", "Origin 1\n3 : 100;"
+	for _, goal := range []string{"balance", "estimate"} {
+		p := mustLoad(t, net, trips, roads.Options{Areas: 1, Goal: goal}).Problem
+		if got := p.Measure.Value(modeltest.Cost(t, p)); math.Abs(got-20) > 1e-9 || p.Measure.Unit != "vehicles" {
+			t.Errorf("%s: the measure is %v %s", goal, got, p.Measure.Unit)
+		}
+	}
+}
+
+func TestFeedCarriesABoughtCounter(t *testing.T) {
+	net := strings.Replace(forkNet, "10  3  200 2 2 1 1 0 9 ;\n", "", 1) // so that both origins load one road
+	p := mustLoad(t, net, forkTrips, roads.Options{Feeds: true}).Problem
+	cost := func(names ...string) float64 {
+		solution, err := infostruct.Solve(t.Context(), p, infostruct.SolveSettings{With: names})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return solution.Cost
+	}
+	if linked, fed := cost("counter-1-10", "link-b-a"), cost("counter-1-10", "feed-b-a"); !(fed < 0.999*linked) {
+		t.Errorf("a link leaves %v and a feed %v", linked, fed)
 	}
 }
 

@@ -31,6 +31,8 @@ func (o Options) resolve() (settings, error) {
 		effortWeight:    check.Positive("effort_weight", o.EffortWeight, 0.1),
 		offer:           check.Offer(o.SensorPrice, o.LinkPrice, o.Links, o.LinkNoise, o.Attacker),
 	}
+	s.offer.Feeds, s.offer.PriceFile = o.Feeds, o.Prices
+	s.offer.FeedPrice = check.NotNegative("feed_price", o.FeedPrice, 1)
 	if !(s.gap >= 1e-12 && s.gap <= 1) {
 		check.Failf("gap", "gap is %v, but must be from 1e-12 to 1", s.gap)
 	}

@@ -9,11 +9,11 @@ package traffic
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
 
@@ -70,7 +70,7 @@ type Assignment struct {
 // Assign iterates until the relative gap is at most gap.
 func Assign(ctx context.Context, network Network, origins []Origin, gap float64, threads int) (*Assignment, error) {
 	if len(origins)*len(network.Links) > maxCells {
-		return nil, fmt.Errorf("%d origins × %d links is past the limit of %d", len(origins), len(network.Links), maxCells)
+		return nil, refusal.TooLargef("%d origins × %d links is past the limit of %d", len(origins), len(network.Links), maxCells)
 	}
 	s := newSolver(network, parallel.Threads(threads))
 	if err := s.load(ctx, origins); err != nil {
