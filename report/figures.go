@@ -65,6 +65,9 @@ func designFigures(r *infostruct.Result) (figures []figure, main string) {
 	}
 	outcome := append(scoreFigures(r), outcomeFigures(r)...)
 	figures = append(figures, outcome...)
+	if m := r.Measure; m != nil && !scaleOf(r).isOwn {
+		figures = append(figures, figure{"measure", capital(m.Name), render.Amount(m.Value, m.Unit), "under this design"})
+	}
 	if m := r.Measure; m != nil && m.Worst != nil {
 		figures = append(figures, figure{"worst", "Largest error", render.Amount(m.Worst.Value, m.Unit), "at " + m.Worst.Site})
 	}

@@ -66,7 +66,7 @@ type overlay struct {
 
 func networkSection(source Source, over overlay) section {
 	m := source.Map
-	if m == nil || len(m.Nodes) == 0 || len(m.Edges) == 0 && !m.HasCoordinates {
+	if m == nil || len(m.Nodes) == 0 || len(m.Nodes) > 1 && len(m.Edges) == 0 && !m.HasCoordinates {
 		return section{}
 	}
 	a := &atlas{Map: m}

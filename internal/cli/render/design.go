@@ -23,6 +23,9 @@ func (p *Page) Design(r *infostruct.Result) {
 	if len(r.Costs) > 1 {
 		p.Linef("Each team's cost: %s.", TeamCosts(r.Costs))
 	}
+	if m := r.Measure; m != nil && InUnit(r) == nil {
+		p.Linef("The %s is then %s.", m.Name, Amount(m.Value, m.Unit))
+	}
 	p.sentence(WorstText(r.Measure))
 	p.Headf("%s", Verdict(r))
 	p.Linef("%s", Glossary)

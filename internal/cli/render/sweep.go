@@ -71,7 +71,7 @@ func Scores(r *infostruct.Result) (scores []Score) {
 
 func (f figures) slackHead() string {
 	if f.inUnit != nil {
-		return "above best, at most"
+		return "times the best, at most"
 	}
 	return "gain missed, at most"
 }
@@ -90,7 +90,7 @@ func (f figures) bound() (bound, slack string) {
 		least := f.inUnit(*r.Bound)
 		bound = Brief(least)
 		if least > 0 {
-			slack = PercentUp(r.Measure.Value/least - 1)
+			slack = ratioUp(r.Measure.Value / least)
 		}
 	} else if r.Gap != nil {
 		slack = PercentUp(*r.Gap)

@@ -84,7 +84,7 @@ func boundText(r *infostruct.Result) string {
 	if m := r.Measure; InUnit(r) != nil && m.Bound != nil {
 		text := fmt.Sprintf("brings the %s below %s%s", m.Name, Amount(*m.Bound, m.Unit), boundSource(r))
 		if *m.Bound > 0 {
-			text += ", so this one's is " + atMostAbove(m.Value / *m.Bound)
+			text += ", so this one is " + atMostAbove(m.Value / *m.Bound)
 		}
 		return text
 	}
@@ -103,8 +103,11 @@ func atMostAbove(ratio float64) string {
 	if ratio < 2 {
 		return "at most " + PercentUp(ratio-1) + " above the best"
 	}
-	return fmt.Sprintf("at most %s times the best", Brief(math.Ceil(10*ratio)/10))
+	return fmt.Sprintf("at most %s times the best", ratioUp(ratio))
 }
+
+// ratioUp rounds a ratio up, as a bound on a loss must be.
+func ratioUp(ratio float64) string { return Number(math.Ceil(100*ratio-1e-9) / 100) }
 
 // boundSource names the argument behind a design's bound.
 func boundSource(r *infostruct.Result) string {
