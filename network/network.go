@@ -2,10 +2,6 @@
 package network
 
 import (
-	"cmp"
-	"strconv"
-	"strings"
-
 	"github.com/infostruct/infostruct"
 )
 
@@ -43,12 +39,6 @@ type Node struct {
 	Name  string // such as "bus 12"
 	Agent string // the agent whose area holds it
 	X, Y  float64
-}
-
-// Label is the node's number or name in the data: its Name without the first word.
-func (n Node) Label() string {
-	_, label, _ := strings.Cut(n.Name, " ")
-	return cmp.Or(label, n.Name, strconv.Itoa(n.ID))
 }
 
 // Edge is a branch or a road. From and To index Map.Nodes.

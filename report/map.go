@@ -289,8 +289,18 @@ func (a *atlas) drawNetwork() {
 	a.addf(`</g>`)
 }
 
+// commonNoun is the word that all nodes' names start with, such as "bus ", if there is one.
+func (a *atlas) commonNoun() string {
+	first, _, _ := strings.Cut(a.Nodes[0].Name, " ")
+	if slices.ContainsFunc(a.Nodes, func(n network.Node) bool { return !strings.HasPrefix(n.Name, first+" ") }) {
+		return ""
+	}
+	return first + " "
+}
+
 // labelNodes puts each node's label in the widest gap between its edges, unless it would hide something there.
 func (a *atlas) labelNodes() {
+	noun := a.commonNoun()
 	angles := make([][]float64, len(a.Nodes))
 	for _, e := range a.Edges {
 		step := a.points[e.To] - a.points[e.From]
@@ -311,7 +321,7 @@ func (a *atlas) labelNodes() {
 				angle, widest = (from+to)/2, to-from
 			}
 		}
-		label := shorten(a.Nodes[i].Label(), 100)
+		label := shorten(strings.TrimPrefix(a.Nodes[i].Name, noun), 100)
 		width := 0.85 * textWidth(label)
 		offset := complex((11+width/2)*math.Cos(angle), 16*math.Sin(angle))
 		place := around(a.points[i]+offset, complex(width, 11))

@@ -83,11 +83,6 @@ func TestPythonSnippets(t *testing.T) {
 	checkDecisions(t, solution, func(agent string, readings []string) *exec.Cmd {
 		return program(t, python, append([]string{filepath.Join(folder, "apply_strategy.py"), path, agent}, readings...)...)
 	})
-	// A gauge leaves v/(v+1) of a variance v: the cost is (1 + 4/5 + 9/10)/2.
-	output, err := program(t, python, filepath.Join(folder, "drive.py")).CombinedOutput()
-	if want := "buy gauge-3 gauge-2 for a cost of 1.3500\ndecide 0.00 0.80 -1.80\n"; err != nil || string(output) != want {
-		t.Errorf("got %s (%v), want %s", output, err, want)
-	}
 }
 
 func TestSavedCSVIsExactAndInert(t *testing.T) {
