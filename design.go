@@ -50,11 +50,13 @@ type Settings struct {
 	// in the unit of the problem's Measure. None of the three needs a Limit.
 	Cheapest            bool
 	Target, TargetError *float64
-	// Against is a design of the caller's own, to be set beside the best one.
+	// Against is a design of the caller's own, to be set beside the best one. Without a Limit, its price is the budget.
 	Against []string
 
 	// Everything asks for Result.Everything even where it takes some seconds.
 	Everything bool
+	// SkipBound saves Greedy and Swap the work of a bound, for callers who want only the set.
+	SkipBound bool
 	// Worth asks for each Step's Worth, at the price of a solve for each.
 	Worth bool
 
@@ -231,7 +233,13 @@ func (d *designer) measure() *Measure {
 
 func (d *designer) addPoint(ctx context.Context, limit Limit) error {
 	if limit == (Limit{}) && !d.settings.Cheapest {
-		return d.compiled.errNoLimit(d.team)
+		if len(d.own) == 0 {
+			return d.compiled.errNoLimit(d.team)
+		}
+		limit = Budget(0)
+		for _, e := range d.own {
+			*limit.Budget += d.compiled.Candidates[e].Price
+		}
 	}
 	started := time.Now()
 	ctx, cancel := withTimeLimit(ctx, d.settings.TimeLimit, 0)
@@ -293,7 +301,7 @@ func (d *designer) commonPath(ctx context.Context) []search.Step {
 	ctx, cancel := withTimeLimit(ctx, d.settings.TimeLimit, 0)
 	defer cancel()
 	options := d.options(d.objective, longest)
-	options.Method, options.Top, options.Floor = search.Greedy, 1, nil
+	options.Method, options.Top, options.Floor, options.SkipBound = search.Greedy, 1, nil, true
 	found, err := search.Minimise(ctx, d.objective.f, d.points[longest].space, options)
 	joined := func(s search.Step) bool { return s.Joined }
 	if err != nil || found.Stop != search.Finished || slices.ContainsFunc(found.Steps, joined) {

@@ -75,9 +75,12 @@ func (d *designer) options(o *objective, point int) search.Options {
 	s, space := d.settings, d.points[point].space
 	options := search.Options{
 		Method: string(s.Method), Top: s.Top, Gap: s.Gap, UseTime: s.TimeLimit > 0, Threads: d.compiled.threads,
-		Floor: func(ctx context.Context) search.Bound {
+		SkipBound: s.SkipBound,
+	}
+	if !s.SkipBound || s.Everything {
+		options.Floor = func(ctx context.Context) search.Bound {
 			return o.findFloor(ctx, space.Open(), s.Everything || s.Method != Greedy)
-		},
+		}
 	}
 	if s.Progress != nil {
 		options.Progress = func(p search.Progress) {

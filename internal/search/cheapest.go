@@ -30,7 +30,11 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 		return nil, err
 	}
 	r.report("price", 0)
-	least := space.cheapestAllowed(ctx, r.work.proofBudget)
+	effort := autoWork
+	if r.work.unlimited() {
+		effort = math.Inf(1)
+	}
+	least := space.cheapestAllowed(ctx, effort)
 	p := &pricing{run: r, target: target, least: least.set, bound: least.bound, unit: space.priceUnit()}
 	if target != AnyCost {
 		p.target += r.best.tolerance(target)
@@ -118,7 +122,7 @@ func (p *pricing) descend(ctx context.Context) error {
 	if err := p.bisect(ctx, lowest, boundAllows); err != nil {
 		return err
 	}
-	end := r.work.spent + 2*r.work.proofBudget
+	end := r.work.spent + r.work.proofBudget
 	for !p.proven() && p.below(p.price()) >= lowest && r.work.spent < end {
 		r.report("price", p.bound/p.price())
 		cheaper := p.within(p.below(p.price()))

@@ -39,7 +39,7 @@ func (r *run) floors(ctx context.Context, around Neighbourhood, size int, candid
 	if counter, ok := around.(Counter); ok {
 		r.work.evaluations += counter.Evaluations()
 	}
-	r.work.spent += r.f.Effort(size) + floorEffort*float64(len(candidates))
+	r.work.spent += r.stepEffort(size) + floorEffort*float64(len(candidates))
 	return floors, err
 }
 
@@ -51,12 +51,21 @@ func (r *run) tryMoves(ctx context.Context, around Neighbourhood, size int, move
 	costs, err := around.Try(ctx, moves)
 	if counter, ok := around.(Counter); ok {
 		r.work.evaluations += counter.Evaluations()
-		r.work.spent += r.f.Effort(size + 1)
+		r.work.spent += r.stepEffort(size)
 		return costs, err
 	}
+	each := r.stepEffort(size)
+	if _, plain := around.(*plainNeighbourhood); plain {
+		each = r.f.Effort(size + 1)
+	}
 	r.work.count(costs)
-	r.work.spent += r.f.Effort(size+1) * float64(len(costs))
+	r.work.spent += each * float64(len(costs))
 	return costs, err
+}
+
+// stepEffort estimates one update of a function's own neighbourhood: a solve for one pick, and its reduction by the others.
+func (r *run) stepEffort(size int) float64 {
+	return r.f.Effort(1) + reductionEffort*float64(size*len(r.space.Prices))
 }
 
 // evaluate solves sets afresh, and offers them as incumbents. They must be allowed.

@@ -27,8 +27,8 @@ type Options struct {
 	UseTime bool
 	// Floor gives a cost that no set is below. It is called after the first set is found, and should remember its answer.
 	Floor func(ctx context.Context) Bound
-	// Bare skips what a study does not need: bounds for heuristics, and the order of the picks.
-	Bare bool
+	// SkipBound leaves out the bound that heuristics give as a by-product. Bare also leaves out the order of the picks.
+	SkipBound, Bare bool
 	// Path is a greedy path for these limits that is already known.
 	Path []Step
 	// Start is a known set, which takes the place of the method's first set if it is allowed and better.

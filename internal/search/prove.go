@@ -2,7 +2,6 @@ package search
 
 import (
 	"context"
-	"math"
 	"math/big"
 	"time"
 )
@@ -51,7 +50,7 @@ func (r *run) lookHarder(ctx context.Context, budget float64) error {
 	if _, err := r.relaxRoot(ctx, false); err != nil || r.settled() {
 		return err
 	}
-	if !r.locallyBest && math.IsInf(r.work.proofBudget, 1) {
+	if !r.locallyBest && r.work.unlimited() {
 		if err := r.swap(ctx); err != nil {
 			return err
 		}
@@ -78,8 +77,8 @@ func (r *run) plainlyTooLarge(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	reach := hope * r.work.proofBudget
-	if deadline, ok := ctx.Deadline(); ok && math.IsInf(reach, 1) {
-		reach = hope * max(autoWork, second*time.Until(deadline).Seconds()*float64(r.options.Threads))
+	if deadline, ok := ctx.Deadline(); ok && r.work.unlimited() {
+		reach = hope * max(proofWork, second*time.Until(deadline).Seconds()*float64(r.options.Threads))
 	}
 	helpful, monotone := Helpful(r.f, r.space.open)
 	if monotone && r.f.Effort(len(helpful)) < cheapBound {

@@ -9,7 +9,7 @@ import (
 
 // quickBound raises the bound as far as it can at little cost.
 func (r *run) quickBound(ctx context.Context) error {
-	if r.options.Bare || r.settled() {
+	if r.options.SkipBound || r.options.Bare || r.settled() {
 		return nil
 	}
 	_, err := r.relaxRoot(ctx, true)

@@ -33,16 +33,18 @@ type tree struct {
 	run       *run
 	open      []Subtree // by rising bound
 	discarded float64   // the least bound of all that was ruled out
-	root      Bound
 
 	spent      float64
-	quota      float64 // of the last round's tasks
-	taskEffort float64 // what they took on average
+	quota      float64      // of the last round's tasks
+	taskEffort float64      // what they took on average
+	history    []checkpoint // after each round
 }
+
+type checkpoint struct{ spent, bound float64 }
 
 func (r *run) newTree() *tree {
 	all := Subtree{Set: r.space.Require, Free: r.space.outside(r.space.Require), Bound: r.bound.Cost}
-	return &tree{run: r, open: []Subtree{all}, discarded: math.Inf(1), root: r.bound, quota: firstQuota / 2}
+	return &tree{run: r, open: []Subtree{all}, discarded: math.Inf(1), quota: firstQuota / 2}
 }
 
 func (t *tree) finished() bool { return len(t.open) == 0 || t.run.targetMet() }
@@ -69,23 +71,35 @@ func (t *tree) explore(ctx context.Context, budget float64) error {
 	return nil
 }
 
-// exploreWhileHopeful spends the budget for a proof, unless that is plainly out of reach. A bound rises by about
-// the same amount each time that the work doubles, so the last doubling shows where the budget would take it.
+// exploreWhileHopeful spends the budget for a proof, unless that is plainly out of reach.
 func (t *tree) exploreWhileHopeful(ctx context.Context) error {
-	const hope = 3 // how much faster it may yet rise
 	budget := t.run.work.proofBudget
-	for !t.finished() && t.spent < budget {
-		before := t.bound()
-		if err := t.explore(ctx, min(2*t.spent, budget)); err != nil {
+	for !t.finished() && t.spent < budget && t.hopeful(budget) {
+		if err := t.explore(ctx, math.Nextafter(t.spent, budget)); err != nil {
 			return err
-		}
-		reach := t.bound() + hope*(t.bound()-before)*math.Log2(budget/t.spent)
-		// Without a bound or a budget the reach is NaN, and the search goes on.
-		if reach < t.task(Subtree{}).cutoff(&t.run.best) {
-			break
 		}
 	}
 	return nil
+}
+
+// hopeful reports whether the bound could reach the best set within a budget. It rises in fits, and more
+// slowly as time goes on, so the test is generous: that it keeps the pace of the last three quarters of the work.
+func (t *tree) hopeful(budget float64) bool {
+	const patience = 0.1 // the share of the budget before which the pace says little
+	if t.spent < patience*budget || math.IsInf(t.bound(), -1) {
+		return true
+	}
+	var then checkpoint
+	for _, earlier := range t.history {
+		if earlier.spent <= t.spent/4 || then.spent == 0 {
+			then = earlier
+		}
+	}
+	if then.spent == t.spent {
+		return true
+	}
+	pace := (t.bound() - then.bound) / (t.spent - then.spent)
+	return t.bound()+pace*(budget-t.spent) >= t.task(Subtree{}).cutoff(&t.run.best)
 }
 
 func (t *tree) task(subtree Subtree) Task {
@@ -140,10 +154,9 @@ func (t *tree) round(ctx context.Context) error {
 	slices.SortStableFunc(t.open, func(a, b Subtree) int { return cmp.Compare(a.Bound, b.Bound) })
 
 	r.raise(Bound{t.bound(), branching})
-	if math.IsInf(t.root.Cost, -1) {
-		t.root = r.bound
-	}
-	r.report("proof", (r.bound.Cost-t.root.Cost)/(r.best.cost()-t.root.Cost))
+	t.history = append(t.history, checkpoint{t.spent, t.bound()})
+	first := t.history[0].bound
+	r.report("proof", (t.bound()-first)/(r.best.cost()-first))
 	return nil
 }
 

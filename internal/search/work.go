@@ -8,12 +8,16 @@ import (
 // Work is counted in the floating-point operations that functions and nodes estimate, never by the
 // clock, so that a search takes the same course on any machine, load and number of threads.
 const (
-	// second is about a second's work for one core.
+	// second is about a second's work for one core in sparse arithmetic and small solves.
 	second = 3e9
-	// autoWork is the budget of Auto for exchanges, and again for a proof.
+	// autoWork is the budget of Auto for exchanges, and of any search for a first allowed set.
 	autoWork = 10 * second
+	// proofWork is its budget for a proof, whose dense arithmetic runs several times as fast.
+	proofWork = 40 * second
 	// floorEffort is the search's own work on one candidate's floor.
 	floorEffort = 500
+	// reductionEffort is the work of updating one candidate for one pick, where each has a few readings.
+	reductionEffort = 50
 )
 
 // work is what a search and its side searches have done, and may do.
@@ -30,12 +34,14 @@ type work struct {
 var errWorkSpent = errors.New("the budget of work is spent")
 
 func newWork(unlimited bool) *work {
-	w := &work{limit: math.Inf(1), heuristicBudget: math.Inf(1), proofBudget: autoWork, coverBudget: second}
+	w := &work{limit: math.Inf(1), heuristicBudget: math.Inf(1), proofBudget: proofWork, coverBudget: second}
 	if unlimited {
 		w.proofBudget = math.Inf(1)
 	}
 	return w
 }
+
+func (w *work) unlimited() bool { return math.IsInf(w.proofBudget, 1) }
 
 // within runs a stage until it has spent a budget, and reports whether it finished.
 func (w *work) within(budget float64, stage func() error) (finished bool, err error) {
