@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
@@ -90,7 +89,7 @@ func loading[T any](ctx context.Context, a *app, load func(context.Context) (T, 
 	}
 	result, err := promptly(ctx, func() (T, error) { return load(ctx) })
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		err = fmt.Errorf("the time limit of %v ran out while the problem was being loaded, so there is no result; "+
+		err = badInputf("the time limit of %v ran out while the problem was being loaded, so there is no result; "+
 			"raise --time-limit", a.timeLimit)
 	}
 	return result, err

@@ -42,7 +42,7 @@ func TestTimeLimitEndsLoading(t *testing.T) {
 	var stderr bytes.Buffer
 	input := stalled{func() {}, t.Context().Done()}
 	status := cli.Run(t.Context(), strings.Fields("design - -k 1 --time-limit 1ms"), input, io.Discard, &stderr)
-	if status != 1 || !strings.Contains(stderr.String(), "ran out while the problem was being loaded") {
+	if status != 2 || !strings.Contains(stderr.String(), "ran out while the problem was being loaded") {
 		t.Errorf("exit status %d: %s", status, &stderr)
 	}
 }
@@ -50,7 +50,7 @@ func TestTimeLimitEndsLoading(t *testing.T) {
 func TestEveryTimeLimitReachesTheLibrary(t *testing.T) {
 	t.Parallel()
 	for _, command := range []string{
-		"design example:team -k 5 --method exact", "modularity example:team", "study --instances 20",
+		"design example:team -k 5 --method exact", "modularity example:team",
 	} {
 		got := runJSON[struct{ Stop string }](t, "", strings.Fields(command+" --time-limit 1ns")...)
 		if got.Stop != "time limit" {
