@@ -93,7 +93,7 @@ func (b *builder) addSensors() error {
 		if b.IsBorder(edge) {
 			b.Meters = append(b.Meters, sensor("meter-", b.meterNoise, true))
 		}
-		forSale := (eligible[k] || b.options.Eligible == nil) && !(edge.Connector && b.options.NoConnectors)
+		forSale := (eligible[k] || b.options.Eligible == nil) && (!edge.Connector || !b.options.NoConnectors)
 		if installed[k] || forSale {
 			b.Sensors = append(b.Sensors, sensor("counter-", b.counterNoise, installed[k]))
 		}
