@@ -55,7 +55,7 @@ func TestServerWithoutJetStream(t *testing.T) {
 func TestNoWorkers(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.coordinator(proof, "--cluster-wait", "300ms").finish(1, "no worker joined within 300ms", "infostruct worker --cluster "+s.url)
+	s.coordinator(proof, "--cluster-wait", "300ms").finish(1, "no worker joined within 300ms", "for the server at "+s.url)
 	s.wantClean()
 
 	patient := s.coordinator(study)

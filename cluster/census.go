@@ -76,7 +76,7 @@ func (c *census) noWorkers() error {
 		return fmt.Errorf("no worker of version %q joined within %v; the workers at %s are of another version, %q",
 			c.version, c.wait, c.server, slices.Sorted(maps.Keys(c.others)))
 	}
-	return fmt.Errorf("no worker joined within %v; start a worker for the server at %s", c.wait, c.server)
+	return fmt.Errorf("no worker joined within %v; start one (infostruct worker, or cluster.Work) for the server at %s", c.wait, c.server)
 }
 
 func (c *census) await(ctx context.Context) error {
