@@ -51,6 +51,7 @@ func (b *builder) placeNodes() {
 	}
 	b.Map.HasCoordinates = len(queue) == len(nodes)
 	if b.Map.HasCoordinates && missing != nil {
-		b.Warnf("%s: there are no coordinates for node %s; the map shows each on a neighbour", b.file.Name, netmodel.Some(missing))
+		b.Warnf("%s: there are no coordinates for node %s; the map shows each on a neighbour",
+			b.file.Name, netmodel.Some(missing))
 	}
 }

@@ -103,7 +103,8 @@ func (b *builder) objective() (netmodel.Objective, error) {
 		heads, sites = append(heads, own...), sites+min(1, len(own))
 	}
 	if sites == 0 {
-		return netmodel.Objective{}, netmodel.Errorf("", "%s: closed links cut off every junction from every source", b.file.Name)
+		return netmodel.Objective{}, netmodel.Errorf("",
+			"%s: closed links cut off every junction from every source", b.file.Name)
 	}
 	weight, weights := 1/float64(len(heads)), make([]float64, b.unknowns)
 	for _, head := range heads {
@@ -130,7 +131,8 @@ func (b *builder) warnOfStillHeads(heads []int) {
 	spread := math.Sqrt(dense.Dot(changes, changes) / float64(len(changes)))
 	if spread < b.pressureNoise/2 {
 		b.Warnf("%s: the heads vary by only about %.1g m, against a logger's error of %.4g m, so the picks may crowd "+
-			"together to average their errors; check the time, the deviations and pressure_noise", b.file.Name, spread, b.pressureNoise)
+			"together to average their errors; check the time, the deviations and pressure_noise",
+			b.file.Name, spread, b.pressureNoise)
 	}
 }
 
@@ -144,11 +146,11 @@ func (b *builder) describe() {
 		b.Premise += ", with the tanks at their initial levels"
 	}
 	b.Refinements = []string{"time: HH:MM"}
-	b.Assumef("The hydraulics are linearised at the steady state for the %s. Each pump and valve keeps its status.", b.Premise)
-	b.Assumef("Each demand deviates independently by %.4g %%, and each pipe's friction loss by %.4g %% (standard deviations).",
+	b.Assumef("The hydraulics are linearised for the %s. Each pump and valve keeps its status.", b.Premise)
+	b.Assumef("Each demand has a standard deviation of %.4g %%, and each pipe's friction loss one of %.4g %%.",
 		100*b.demandDeviation, 100*b.frictionDeviation)
 	if len(b.snapshots) > 1 {
-		b.Assumef("Demands deviate anew at each time, friction does not, and every estimate uses the readings of all the times.")
+		b.Assumef("Demands deviate anew at each time and friction does not. Every estimate uses all the times' readings.")
 	}
 	b.Assumef("A pressure logger reads the head with an error of standard deviation %.4g m.", b.pressureNoise)
 	if len(b.Meters) > 0 {

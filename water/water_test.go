@@ -162,8 +162,9 @@ func TestUSAndSIUnitsGiveTheSamePicks(t *testing.T) {
 }
 
 // twoDistricts has a closed pipe and an open one between b and c, and water that stands at d.
-const twoDistricts = "[JUNCTIONS]\na 0 1\nb 0 1\nc 95 1\nd 0\n[RESERVOIRS]\nr 90\n[PIPES]\n1 r a 100 6 100\n2 a b 100 6 100\n" +
-	"3 b c 100 6 100\n4 b c 100 6 100 CLOSED\n5 c d 100 6 100 CLOSED\n[COORDINATES]\na 1 1\nb 2 1\nc 3 1\nr 0 1\n[VERTICES]\n2 1.5 2"
+const twoDistricts = "[JUNCTIONS]\na 0 1\nb 0 1\nc 95 1\nd 0\n[RESERVOIRS]\nr 90\n[PIPES]\n" +
+	"1 r a 100 6 100\n2 a b 100 6 100\n3 b c 100 6 100\n4 b c 100 6 100 CLOSED\n5 c d 100 6 100 CLOSED\n" +
+	"[COORDINATES]\na 1 1\nb 2 1\nc 3 1\nr 0 1\n[VERTICES]\n2 1.5 2"
 
 func TestDistrictsSitesAndAttacker(t *testing.T) {
 	areas := filepath.Join(t.TempDir(), "areas.csv")
@@ -196,7 +197,8 @@ func TestMapAndWarnings(t *testing.T) {
 	})
 	testkit.Equal(t, model.Map.Nodes[3], network.Node{ID: 4, Name: "node d", Agent: "area-1", X: 3, Y: 1})
 	testkit.Equal(t, model.Map.Bends, map[int][][2]float64{1: {{1.5, 2}}})
-	testkit.Equal(t, []bool{model.Map.HasCoordinates, build(t, onePipe, water.Options{}).Map.HasCoordinates}, []bool{true, false})
+	testkit.Equal(t, model.Map.HasCoordinates, true)
+	testkit.Equal(t, build(t, onePipe, water.Options{}).Map.HasCoordinates, false)
 }
 
 func TestRefusals(t *testing.T) {

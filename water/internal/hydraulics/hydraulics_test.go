@@ -129,7 +129,8 @@ func TestDerivativesEqualFiniteDifferences(t *testing.T) {
 
 // chain has a source, then a on line 2, then b on line 3, whose demand and links follow from line 11.
 func chain(demand, rest string) string {
-	return "[JUNCTIONS]\na 0 1\nb 0 " + demand + "\n[RESERVOIRS]\nr 50\n[OPTIONS]\nUNITS LPS\n[PIPES]\n1 r a 100 100 100\n" + rest
+	return "[JUNCTIONS]\na 0 1\nb 0 " + demand + "\n[RESERVOIRS]\nr 50\n[OPTIONS]\nUNITS LPS\n" +
+		"[PIPES]\n1 r a 100 100 100\n" + rest
 }
 
 func TestRefusalsNameTheElementAndItsLine(t *testing.T) {
@@ -141,7 +142,8 @@ func TestRefusalsNameTheElementAndItsLine(t *testing.T) {
 		{chain("5", "[VALVES]\nv a b 100 FCV 2"), "FCV v (line 11) cannot both keep to its setting"},
 		{chain("5", "[VALVES]\nv a b 100 PSV 60"), "PSV v (line 11) cannot both keep to its setting"},
 		{
-			chain("9", "\n2 a b 100 100 100\n3 a b 900 50 100\n[CONTROLS]\nLINK 2 CLOSED IF NODE b ABOVE 40\nLINK 2 OPEN IF NODE b BELOW 30"),
+			chain("9", "\n2 a b 100 100 100\n3 a b 900 50 100\n[CONTROLS]\n"+
+				"LINK 2 CLOSED IF NODE b ABOVE 40\nLINK 2 OPEN IF NODE b BELOW 30"),
 			"net.inp:11: the hydraulics at time 0:00 do not converge at pipe 2: it keeps changing its status",
 		},
 	} {
