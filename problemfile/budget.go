@@ -14,14 +14,16 @@ const (
 type budget struct{ implied, members int }
 
 func (b *budget) claim(values int) error {
-	if b.implied += values; b.implied > maxImplied {
+	b.implied += values
+	if b.implied > maxImplied {
 		return fmt.Errorf("sparse rows, vectors and families' names together exceed the limit of %d values", maxImplied)
 	}
 	return nil
 }
 
 func (b *budget) claimMembers(count int) error {
-	if b.members += count; b.members > maxMembers {
+	b.members += count
+	if b.members > maxMembers {
 		return fmt.Errorf("%d rows take the families past the limit of %d candidates", count, maxMembers)
 	}
 	return nil

@@ -67,7 +67,8 @@ func (f *familySpec) members(state infostruct.State, b *budget) ([]infostruct.Ca
 	count, _ := rows.Dims()
 	scale, isScalar := rows.(linop.Scalar)
 	if isScalar {
-		if count = stateSize(state); count == 0 {
+		count = stateSize(state)
+		if count == 0 {
 			return nil, &infostruct.InputError{Key: "rows", Reason: "a number for rows needs state.size"}
 		}
 	}

@@ -48,12 +48,11 @@ func (o Options) overrides() map[string]string {
 
 // Setting is a key of a model's section that Options may override. The command has a flag of that name.
 type Setting struct {
-	Name       string
-	Help       string   // a phrase in lower case
-	Values     []string // the words that it takes, if any
-	TakesFile  bool     // it takes a path, besides any Values
-	Switch     bool     // it is true or false
-	DesignOnly bool     // it bears only on Design and Sweep
+	Name      string
+	Help      string   // a phrase in lower case
+	Values    []string // the words that it takes, if any
+	TakesFile bool     // it takes a path, besides any Values
+	Switch    bool     // it is true or false
 
 	key string // where that is not the Name; dots lead into a mapping
 }

@@ -53,7 +53,8 @@ func (d *decoder) fileNames(source sourceSpec) ([]string, error) {
 	d.takeWarnings(t)
 	names := make([]string, len(rows))
 	for i, row := range rows {
-		if names[i] = suggest.Normal(row.Cells[0]); names[i] == "" {
+		names[i] = suggest.Normal(row.Cells[0])
+		if names[i] == "" {
 			return nil, fmt.Errorf("%s:%d: the column %q is empty here", t.Name, row.Line, source.Column)
 		}
 	}

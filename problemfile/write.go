@@ -30,7 +30,9 @@ func Write(w io.Writer, p *infostruct.Problem, format Format) error {
 		return fmt.Errorf("problemfile: unknown format %d", format)
 	}
 	if p.Evaluator != nil {
-		return &infostruct.InputError{Reason: "this problem cannot be exported: it is no static team, so no matrices describe its costs"}
+		return &infostruct.InputError{
+			Reason: "this problem cannot be exported: it is no static team, so no matrices describe its costs",
+		}
 	}
 	spec := specOf(p)
 	var size tally

@@ -165,12 +165,14 @@ func leadSection(r *infostruct.ContestResult, lead *infostruct.Lead) section {
 	bars := barChart{Label: "The leader's cost under each design"}
 	for i, c := range []infostruct.Commitment{lead.Commitment, lead.Naive} {
 		label := []string{"Resilient", "Naive"}[i]
-		t.add(cell{Text: label, Class: "name"}, set(c.Selected[lead.Leader]), numeric(render.Optional(c.Unopposed)), set(c.Selected[follower]), number(c.Costs[lead.Leader]))
+		t.add(cell{Text: label, Class: "name"}, set(c.Selected[lead.Leader]), numeric(render.Optional(c.Unopposed)),
+			set(c.Selected[follower]), number(c.Costs[lead.Leader]))
 		group := barGroup{Title: label + " design: cost of " + lead.Leader}
 		if c.Unopposed != nil {
 			group.Bars = append(group.Bars, bar{"unopposed", teamColour(0), *c.Unopposed, render.Number(*c.Unopposed)})
 		}
-		group.Bars = append(group.Bars, bar{"after the reply", teamColour(1), c.Costs[lead.Leader], render.Number(c.Costs[lead.Leader])})
+		opposed := c.Costs[lead.Leader]
+		group.Bars = append(group.Bars, bar{"after the reply", teamColour(1), opposed, render.Number(opposed)})
 		bars.Groups = append(bars.Groups, group)
 	}
 	text := fmt.Sprintf("The naive design is chosen as if %s would do nothing. After the best reply to each, it costs %s %s more than the resilient one.",

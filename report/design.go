@@ -75,7 +75,8 @@ func costSection(r *infostruct.Result) section {
 	var x float64
 	var names []string
 	for _, step := range r.Steps {
-		if names = append(names, step.Candidate); bySpending {
+		names = append(names, step.Candidate)
+		if bySpending {
 			x += step.Price
 		} else {
 			x++

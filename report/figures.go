@@ -61,7 +61,8 @@ func (s scale) cells(cost float64) []cell {
 func designFigures(r *infostruct.Result) (figures []figure, main string) {
 	figures = []figure{{"price", "Price", render.Number(r.Price), render.Kinds(r.Steps)}}
 	if r.Cheapest && !r.Optimal && r.PriceBound != nil {
-		figures = append(figures, figure{"price-bound", "Least price", render.Number(*r.PriceBound), "no allowed set is below it"})
+		figures = append(figures,
+			figure{"price-bound", "Least price", render.Number(*r.PriceBound), "no allowed set is below it"})
 	}
 	outcome := append(scoreFigures(r), outcomeFigures(r)...)
 	figures = append(figures, outcome...)
@@ -73,7 +74,8 @@ func designFigures(r *infostruct.Result) (figures []figure, main string) {
 	}
 	showsBound := r.Bound != nil && !r.Optimal && !r.Cheapest
 	if showsBound {
-		figures = append(figures, figure{"bound", "Bound", scaleOf(r).text(*r.Bound), cmp.Or(r.BoundName, "for any allowed set")})
+		figures = append(figures,
+			figure{"bound", "Bound", scaleOf(r).text(*r.Bound), cmp.Or(r.BoundName, "for any allowed set")})
 	}
 	if !showsBound || !render.BoundIsFloor(r) {
 		figures = append(figures, floorFigure(r)...)
@@ -86,7 +88,8 @@ func designFigures(r *infostruct.Result) (figures []figure, main string) {
 
 func scoreFigures(r *infostruct.Result) (figures []figure) {
 	if r.Validation != nil {
-		figures = append(figures, figure{"validation", "Cross-validation", scaleOf(r).amount(r.Validation.RMSE), "RMS error on rows left out"})
+		figures = append(figures,
+			figure{"validation", "Cross-validation", scaleOf(r).amount(r.Validation.RMSE), "RMS error on rows left out"})
 	}
 	if r.Test != nil {
 		figures = append(figures, figure{"test", "Test", scaleOf(r).amount(r.Test.RMSE), "RMS error on the test rows"})

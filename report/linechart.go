@@ -49,7 +49,8 @@ func newAxis(values []float64, count int, leastStep float64) axis {
 		low, high = 0, 1
 	}
 	if !(high-low > 1e-12*math.Abs(high)) {
-		if high = low + math.Abs(low)/10; high == low {
+		high = low + math.Abs(low)/10
+		if high == low {
 			high++
 		}
 	}

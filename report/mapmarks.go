@@ -72,7 +72,8 @@ func (a *atlas) drawRivals(names []string) {
 	for _, name := range names {
 		if site, ok := a.Sites[name]; ok {
 			a.pin(a.spot(site), name+": in your plan", func() {
-				a.addf(`<path class="rival" d="M0 -14L14 0L0 14L-14 0z" fill="none" stroke="%s" stroke-width="2.5"/>`, palette[0])
+				a.addf(`<path class="rival" d="M0 -14L14 0L0 14L-14 0z" fill="none" stroke="%s" stroke-width="2.5"/>`,
+					palette[0])
 			})
 		}
 	}
@@ -136,7 +137,8 @@ func (a *atlas) placeLabels() []box {
 	labels := make([]box, len(a.areas))
 	for k := range labels {
 		middle := complex(median(xs[k]), median(ys[k]))
-		if labels[k] = around(middle, 0); a.namesAreas() {
+		labels[k] = around(middle, 0)
+		if a.namesAreas() {
 			size := complex(textWidth(a.areaLabel(k))+10, 20)
 			labels[k] = around(middle+a.room(middle, size+4+4i, 0), size)
 		}

@@ -37,9 +37,11 @@ func Sweep(_ context.Context, w io.Writer, source Source, results []*infostruct.
 	s := scaleOf(best)
 	p.Remark, p.Main, p.Figures = render.Fitted(best), "cost", scoreFigures(best)
 	if best.Baseline != nil {
-		p.Figures = append(p.Figures, figure{"baseline", capital(s.name) + " before", s.text(*best.Baseline), "with nothing added"})
+		p.Figures = append(p.Figures,
+			figure{"baseline", capital(s.name) + " before", s.text(*best.Baseline), "with nothing added"})
 	}
-	p.Figures = append(p.Figures, figure{"cost", "Lowest " + s.name, s.text(best.Cost), "with " + render.LimitText(best.Limit)})
+	p.Figures = append(p.Figures,
+		figure{"cost", "Lowest " + s.name, s.text(best.Cost), "with " + render.LimitText(best.Limit)})
 	p.Figures = append(p.Figures, floorFigure(best)...)
 	p.Figures = append(p.Figures, referenceFigures(source.Dynamics)...)
 	place := networkSection(source, designOverlay(best))
@@ -106,7 +108,8 @@ func sweepChart(results []*infostruct.Result) section {
 		}
 	}
 	c.Series = append(slices.DeleteFunc(scores, func(s series) bool { return s.Points == nil }), costs)
-	if slices.ContainsFunc(results, func(r *infostruct.Result) bool { return !r.Optimal && r.Bound != nil && !render.BoundIsFloor(r) }) {
+	hasOwnBound := func(r *infostruct.Result) bool { return !r.Optimal && r.Bound != nil && !render.BoundIsFloor(r) }
+	if slices.ContainsFunc(results, hasOwnBound) {
 		c.Series = append(c.Series, bounds)
 	}
 	return section{"cost-chart", "Where to stop buying", []block{{Text: "Each point is a design of its own. Where the curve flattens, more buys little.", Chart: newChart("sweep", c.draw)}}}
@@ -121,8 +124,8 @@ func sweepTable(results []*infostruct.Result) section {
 	var before []string
 	for _, r := range results {
 		row := []cell{{Text: render.LimitText(r.Limit), Class: "name"}, number(r.Price)}
-		for _, score := range render.Scores(r) {
-			row = append(row, numeric(render.Brief(score.RMSE)))
+		for _, score := range render.ScoreCells(results[0], r) {
+			row = append(row, numeric(score))
 		}
 		bound := "-"
 		switch {

@@ -94,8 +94,12 @@ func exampleText(ctx context.Context, example examples.Example) ([]byte, error) 
 	if err != nil {
 		return nil, err
 	}
+	if err := file.Settle(ctx); err != nil {
+		return nil, err
+	}
 	var text bytes.Buffer
-	fmt.Fprintf(&text, "# %s, written out as a plain problem.\n# For the files themselves, which also give a map:  infostruct example %s -o FOLDER\n", example.Summary, example.Name)
+	fmt.Fprintf(&text, "# %s, written out as a plain problem.\n", example.Summary)
+	fmt.Fprintf(&text, "# For the files themselves, which also give a map:  infostruct example %s -o FOLDER\n", example.Name)
 	err = problemfile.Write(&text, file.Problem, problemfile.YAML)
 	return text.Bytes(), err
 }

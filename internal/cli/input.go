@@ -31,9 +31,6 @@ func (in *input) bind(command *cobra.Command) {
 	}
 	in.settings = map[string]*string{}
 	for _, setting := range modelSettings() {
-		if setting.DesignOnly && command.Name() != "design" && command.Name() != "sweep" {
-			continue
-		}
 		value := new(string)
 		in.settings[setting.Name] = value
 		if setting.Switch {

@@ -40,7 +40,8 @@ func (a *app) source(name string, file *problemfile.File) report.Source {
 	if file == nil {
 		return source
 	}
-	if source.Name = filepath.Base(name); name == "-" {
+	source.Name = filepath.Base(name)
+	if name == "-" {
 		source.Name = "standard input"
 	}
 	source.Problem, source.Map, source.Assumptions, source.Warnings = file.Problem, file.Map, file.Assumptions, file.Warnings
@@ -111,7 +112,8 @@ func withRunnersUp(
 func allButLeast(r *infostruct.Result) []string {
 	least := -1
 	for i, step := range r.Steps {
-		if step.Worth != nil && !slices.Contains(r.Required, step.Candidate) && (least < 0 || *step.Worth <= *r.Steps[least].Worth) {
+		droppable := step.Worth != nil && !slices.Contains(r.Required, step.Candidate)
+		if droppable && (least < 0 || *step.Worth <= *r.Steps[least].Worth) {
 			least = i
 		}
 	}

@@ -38,7 +38,8 @@ and for a linearised model they go through the nonlinear system.`,
 	}
 	in.bind(command)
 	command.Flags().StringSliceVar(&settings.With, "with", nil, "the candidates that are bought")
-	command.Flags().IntVar(&settings.Samples, "samples", 0, "how many draws (default 100000, or 2000 through a nonlinear model)")
+	command.Flags().IntVar(&settings.Samples, "samples", 0,
+		"how many draws (default 100000, or 2000 through a nonlinear model)")
 	command.Flags().Uint64Var(&settings.Seed, "seed", 1, "the seed of the draws")
 	return command
 }

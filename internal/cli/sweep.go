@@ -94,7 +94,8 @@ func sweepLimits(exact, most, budgets string) (limits []infostruct.Limit, err er
 			if count != math.Trunc(count) || count > math.MaxInt32 {
 				return nil, badInputf("the count %v is not a whole number of picks", count)
 			}
-			if limit.AtMost = new(int(count)); exact != "" {
+			limit.AtMost = new(int(count))
+			if exact != "" {
 				limit.Count, limit.AtMost = limit.AtMost, nil
 			}
 		}

@@ -81,7 +81,8 @@ func inspect(path string) (target string, existing fs.FileInfo, err error) {
 
 // split does not clean the path, because "link/.." is not ".".
 func split(path string) (dir, name string) {
-	if dir, name = filepath.Split(path); dir == "" {
+	dir, name = filepath.Split(path)
+	if dir == "" {
 		dir = "." + string(filepath.Separator)
 	}
 	return dir, name

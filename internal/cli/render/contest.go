@@ -91,23 +91,28 @@ func Follower(r *infostruct.ContestResult, lead *infostruct.Lead) string {
 }
 
 func (p *Page) lead(r *infostruct.ContestResult, lead *infostruct.Lead, unit Unit) {
-	follower := Follower(r, lead)
+	leader, follower := lead.Leader, Follower(r, lead)
 	p.Headf("%s", LeadText(r, lead, Names))
 	p.Gap()
 	cost := Number
 	if lead.Unopposed != nil {
-		cost = Apart(*lead.Unopposed, lead.Costs[lead.Leader])
+		cost = Apart(*lead.Unopposed, lead.Costs[leader])
 	}
 	row := func(label string, c infostruct.Commitment) []string {
 		unopposed := "-"
 		if c.Unopposed != nil {
 			unopposed = cost(*c.Unopposed)
 		}
-		return []string{label, Names(c.Selected[lead.Leader]), unopposed, Names(c.Selected[follower]), cost(c.Costs[lead.Leader])}
+		return []string{label, Names(c.Selected[leader]), unopposed, Names(c.Selected[follower]), cost(c.Costs[leader])}
 	}
-	p.Table("llrlr", [][]string{{"design", lead.Leader + " buys", "cost unopposed", "best reply", "cost after it"}, row("resilient", lead.Commitment), row("naive", lead.Naive)})
+	p.Table("llrlr", [][]string{
+		{"design", leader + " buys", "cost unopposed", "best reply", "cost after it"},
+		row("resilient", lead.Commitment),
+		row("naive", lead.Naive),
+	})
 	p.Gap()
-	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.", TeamCosts(lead.Costs), lead.Leader, Number(lead.Naive.Costs[lead.Leader]-lead.Costs[lead.Leader]))
+	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.",
+		TeamCosts(lead.Costs), leader, Number(lead.Naive.Costs[leader]-lead.Costs[leader]))
 	if name, amount := unit.Of(lead.Costs); name != "" {
 		_, naive := unit.Of(lead.Naive.Costs)
 		p.Linef("After the reply the %s is %s, and under the naive design %s.", name, amount, naive)
@@ -117,7 +122,8 @@ func (p *Page) lead(r *infostruct.ContestResult, lead *infostruct.Lead, unit Uni
 
 // LeadText says what the leader should buy; list puts its set into words.
 func LeadText(r *infostruct.ContestResult, lead *infostruct.Lead, list func([]string) string) string {
-	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s its cost is %s.", lead.Leader, list(lead.Selected[lead.Leader]), Follower(r, lead), Number(lead.Costs[lead.Leader]))
+	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s its cost is %s.",
+		lead.Leader, list(lead.Selected[lead.Leader]), Follower(r, lead), Number(lead.Costs[lead.Leader]))
 }
 
 // LeadVerdict says how much of a leader's result is proven.

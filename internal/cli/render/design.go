@@ -89,7 +89,8 @@ func (p *Page) picks(r *infostruct.Result) {
 		if step.Joined {
 			after = []string{CountedWith(r.Steps, i)}
 		}
-		rows = append(rows, append([]string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price)}, after...))
+		pick := []string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price)}
+		rows = append(rows, append(pick, after...))
 	}
 	// Under a measure, the verdict gives the bound's value.
 	inVerdict := figures.inUnit != nil && !r.Optimal && !r.Cheapest && BoundIsFloor(r)
@@ -108,7 +109,8 @@ func (p *Page) against(r *infostruct.Result) {
 	figures := figuresOf(r)
 	rows := [][]string{slices.Concat([]string{"", "price"}, figures.head("cost"), []string{"set"})}
 	for _, plan := range Plans(r) {
-		rows = append(rows, slices.Concat([]string{plan.Label, plan.PriceText()}, figures.cells(plan.Cost), []string{Listed(plan.Selected)}))
+		row := append([]string{plan.Label, plan.PriceText()}, figures.cells(plan.Cost)...)
+		rows = append(rows, append(row, Listed(plan.Selected)))
 	}
 	p.Table("lrrrl", rows)
 }

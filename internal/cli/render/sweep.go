@@ -11,12 +11,6 @@ import (
 func (p *Page) Sweep(results []*infostruct.Result) {
 	first := results[0]
 	figures := figuresOf(first)
-	scores := func(r *infostruct.Result) (cells []string) {
-		for _, score := range Scores(r) {
-			cells = append(cells, Brief(score.RMSE))
-		}
-		return cells
-	}
 	head := []string{"limit", "price"}
 	for _, score := range Scores(first) {
 		head = append(head, score.Label)
@@ -34,7 +28,7 @@ func (p *Page) Sweep(results []*infostruct.Result) {
 		if low, _ := Floor(r); low == nil && own.inUnit == nil {
 			cells[1] = "-" // each row would be the whole of its own gain
 		}
-		rows = append(rows, slices.Concat([]string{LimitText(r.Limit), Number(r.Price)}, scores(r),
+		rows = append(rows, slices.Concat([]string{LimitText(r.Limit), Number(r.Price)}, ScoreCells(first, r),
 			cells, []string{bound, slack, setAfter(before, r.Selected)}))
 		before = r.Selected
 	}
@@ -44,7 +38,7 @@ func (p *Page) Sweep(results []*infostruct.Result) {
 	p.Table("l"+strings.Repeat("r", len(rows[0])-2)+"l", rows)
 	p.Gap()
 	if Scored(first) != "" {
-		p.Linef("Errors by cross-validation and on test rows were measured; the others are on the fitted data, which flatters.")
+		p.Linef("Cross-validation and test rows give measured errors. The rest is on the fitted data, which flatters.")
 	}
 	if restrictions := Restrictions(first); restrictions != nil {
 		p.Linef("Further limits on every row: %s.", strings.Join(restrictions, "; "))
@@ -67,6 +61,20 @@ func Scores(r *infostruct.Result) (scores []Score) {
 		scores = append(scores, Score{"test rows", r.Test.RMSE})
 	}
 	return scores
+}
+
+// ScoreCells gives a design's scores under the headings of the first design's, with a dash for one that it lacks.
+func ScoreCells(first, r *infostruct.Result) (cells []string) {
+	for _, heading := range Scores(first) {
+		cell := "-"
+		for _, score := range Scores(r) {
+			if score.Label == heading.Label {
+				cell = Brief(score.RMSE)
+			}
+		}
+		cells = append(cells, cell)
+	}
+	return cells
 }
 
 func (f figures) slackHead() string {

@@ -128,7 +128,11 @@ func Floor(r *infostruct.Result) (*float64, string) {
 // BoundIsFloor reports whether the two are one number, but for the bound's margin for rounding.
 func BoundIsFloor(r *infostruct.Result) bool {
 	low, label := Floor(r)
-	return low != nil && r.Bound != nil && (r.BoundName == label || *r.Bound <= *low || costsOf(r)(*low) == costsOf(r)(*r.Bound))
+	if low == nil || r.Bound == nil {
+		return false
+	}
+	text := costsOf(r)
+	return r.BoundName == label || *r.Bound <= *low || text(*low) == text(*r.Bound)
 }
 
 // Limits lists all that a design had to obey.
@@ -142,7 +146,8 @@ func Limits(r *infostruct.Result) string {
 	} else if r.Target != nil {
 		parts = append(parts, "cost at most "+Number(*r.Target))
 	}
-	if parts = append(parts, Restrictions(r)...); parts == nil {
+	parts = append(parts, Restrictions(r)...)
+	if parts == nil {
 		return "none"
 	}
 	return strings.Join(parts, "; ")
