@@ -52,7 +52,7 @@ type Options struct {
 
 // Source is a table with a row for each time and a column for each site. Give File or Values.
 type Source struct {
-	File    string            // a table or a matrix file; one without an extension is a table
+	File    string            // a .npy, .npz, .mat or .mtx file, or else a table
 	Name    string            // the sheet, variable or array in it
 	Content []byte            // of the file, if it has been read already
 	Values  infostruct.Matrix // NaN marks a missing reading

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/format/array"
@@ -22,6 +23,9 @@ const largestReading = 1e60
 
 // codes are numbers that loggers and archives write for a missing reading.
 var codes = []float64{-99, -99.9, -99.99, -999, -999.9, -9999, -99999, -32768, 999.9, 9999, 9999.9, 99999}
+
+// matrixExtensions mark the files that hold bare numbers. Any other is read as a table.
+var matrixExtensions = []string{".npy", ".npz", ".mat", ".mtx"}
 
 // readings is a table whose columns are all sites.
 type readings struct {
@@ -59,11 +63,11 @@ func (b *builder) read(key string, source Source, isSite func(string) bool) (*re
 
 func (b *builder) columnsOf(source Source, isSite func(string) bool) (*table.Readings, error) {
 	values := source.Values
-	if values == nil && (matrixfile.IsTable(source.File) || filepath.Ext(source.File) == "") {
+	if values == nil && !slices.Contains(matrixExtensions, strings.ToLower(filepath.Ext(source.File))) {
 		return b.tableOf(source, isSite)
 	}
 	if values == nil {
-		read, warnings, err := matrixfile.ReadGaps(source.File, source.Name)
+		read, warnings, err := matrixfile.ParseGaps(source.File, source.Name, source.Content)
 		if err != nil {
 			return nil, err
 		}

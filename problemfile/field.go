@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	fields "github.com/infostruct/infostruct/field"
 	"github.com/infostruct/infostruct/internal/format/document"
@@ -34,6 +35,10 @@ func init() {
 				Name: "kernel", Help: "the covariance function for sites without readings",
 				Values: []string{"matern", "exponential", "squared-exponential"}, key: "kernel.type",
 			},
+			{Name: "weights", Help: "a table with the columns site and weight", TakesFile: true},
+			{Name: "prices", Help: "a table of the sensors' prices by site", TakesFile: true},
+			{Name: "installed", Help: "the sites that keep their sensor in any case"},
+			{Name: "feeds", Help: "offer relays between the areas (the default)", Switch: true},
 			areasSetting, attackerSetting,
 		},
 		Examples: []Example{{
@@ -47,8 +52,7 @@ func init() {
 		bare: func(source bareFile) (section, error) {
 			return &fieldSection{Data: readingsSpec{fields.Source{File: source.name, Content: source.data}}}, nil
 		},
-		sniff:  isReadings,
-		claims: isReadingsWorkspace,
+		claims: holdsReadings,
 	})
 }
 
@@ -195,21 +199,18 @@ var (
 	numberRow  = regexp.MustCompile(`(?m)\d"?[ \t]*[,;|\t ][ \t]*"?[-+]?[\d.,]+"?[ \t]*\r?$`)
 )
 
-// isReadings recognises a table in a .txt file or on standard input: rows that end in two numbers, and no other format.
-func isReadings(data []byte) bool {
+// holdsReadings recognises readings under an extension that other files have too. Text has rows that end in two
+// numbers, and is in no other format. A .mat file holds one matrix, where a MATPOWER case holds several.
+func holdsReadings(extension string, data []byte) bool {
 	const head = 1 << 20
-	start, _, err := text.Decode(data[:min(len(data), head)])
-	if err != nil || yamlSyntax.Match(start) || !numberRow.Match(start) {
-		return false
+	switch extension {
+	case ".mat":
+		variables, err := matfile.Parse(data)
+		return err == nil && len(variables.Paths()) == 1 && !strings.HasSuffix(variables.Paths()[0], "bus")
+	case "", ".txt", ".dat":
+		start, _, err := text.Decode(data[:min(len(data), head)])
+		isOther := func(m Model) bool { return m.sniff != nil && m.sniff(data) }
+		return err == nil && !yamlSyntax.Match(start) && numberRow.Match(start) && !slices.ContainsFunc(models, isOther)
 	}
-	return !slices.ContainsFunc(models, func(m Model) bool { return m.Key != "field" && m.sniff != nil && m.sniff(data) })
-}
-
-// isReadingsWorkspace recognises a .mat file that holds one matrix, where a MATPOWER case holds several.
-func isReadingsWorkspace(extension string, data []byte) bool {
-	if extension != ".mat" {
-		return false
-	}
-	variables, err := matfile.Parse(data)
-	return err == nil && len(variables.Paths()) == 1
+	return false
 }
