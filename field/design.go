@@ -55,7 +55,7 @@ func (m *Model) Sweep(
 	}
 	for _, result := range results {
 		if best.errors != nil {
-			result.Validation = m.validation(best.errors[slices.Index(limits, result.Limit)], best.shrinkage)
+			result.Validation = m.validation(best.errors[position(limits, result)], best.shrinkage)
 		}
 		if ranOut {
 			result.Warnings = append(result.Warnings, fmt.Sprintf(
@@ -111,28 +111,42 @@ func seeksPrice(settings infostruct.Settings) bool {
 	return settings.Cheapest || settings.Target != nil || settings.TargetError != nil
 }
 
-// budgeted turns a search for the least price into one within the price that it finds. Under a target more
+// budgeted turns a search for the least price, or one without a limit, into one within a price. Under a target more
 // shrinkage means more sensors, so the folds must be held to one budget if shrinkages are to be compared.
 func (m *Model) budgeted(
 	ctx context.Context, settings infostruct.Settings, limits []infostruct.Limit, shrinkage float64,
 ) ([]infostruct.Limit, error) {
-	if !seeksPrice(settings) {
+	if !seeksPrice(settings) && !slices.Contains(limits, infostruct.Limit{}) {
 		return limits, nil
 	}
 	trial := m.trial(settings, quick(settings.Method))
 	trial.Cheapest, trial.Target, trial.TargetError = settings.Cheapest, settings.Target, settings.TargetError
+	trial.Against = settings.Against
 	results, err := infostruct.Sweep(ctx, m.problemFor(block{}, shrinkage), trial, limits)
 	budgets := slices.Clone(limits)
 	for _, result := range results {
-		budgets[slices.Index(limits, result.Limit)].Budget = &result.Price
+		budget := result.Limit
+		if seeksPrice(settings) {
+			budget.Budget = &result.Price
+		}
+		budgets[position(limits, result)] = budget
 	}
 	return budgets, err
+}
+
+// position finds a result's limit. An empty one comes back as the price of Settings.Against.
+func position(limits []infostruct.Limit, result *infostruct.Result) int {
+	if i := slices.Index(limits, result.Limit); i >= 0 {
+		return i
+	}
+	return slices.Index(limits, infostruct.Limit{})
 }
 
 // trial keeps the settings that say which sets are allowed.
 func (m *Model) trial(settings infostruct.Settings, method infostruct.Method) infostruct.Settings {
 	return infostruct.Settings{
-		Team: settings.Team, Require: settings.Require, Forbid: settings.Forbid, Method: method, Threads: m.threads,
+		Team: settings.Team, Require: settings.Require, Forbid: settings.Forbid,
+		Method: method, SkipBound: true, Threads: m.threads,
 	}
 }
 
@@ -142,7 +156,7 @@ func (m *Model) selection(settings infostruct.Settings, method infostruct.Method
 		results, err := infostruct.Sweep(ctx, p, m.trial(settings, method), limits)
 		solutions := make([]*infostruct.Solution, len(limits))
 		for _, result := range results {
-			solutions[slices.Index(limits, result.Limit)] = result.Solution
+			solutions[position(limits, result)] = result.Solution
 		}
 		return solutions, err
 	}
