@@ -44,7 +44,8 @@ func (c *compiled) addSignal(at place, h, r Matrix) (signal int, err error) {
 	if linop.Implicit(r) {
 		r = linop.Dense(c.threads, r)
 	}
-	if err := validate.Semidefinite(c.threads, r); err != nil {
+	r, err = c.covariance(at.dot("R"), r)
+	if err != nil {
 		return 0, at.dot("R").errorf("%v", err)
 	}
 	c.Signals, c.loadings = append(c.Signals, model.Signal{Name: at.name, First: first, Rows: rows}), append(c.loadings, h)

@@ -62,6 +62,21 @@ func symmetric(at place, a Matrix, n int, why string) (Matrix, error) {
 	return a, nil
 }
 
+// covariance checks that a symmetric matrix is semidefinite, and repairs one that is so up to the rounding of a file.
+func (c *compiled) covariance(at place, a Matrix) (Matrix, error) {
+	fault := validate.Semidefinite(c.threads, a)
+	if fault == nil {
+		return a, nil
+	}
+	repaired, added, ok := validate.Repair(c.threads, a)
+	if !ok {
+		return nil, fault
+	}
+	warning := at.errorf("is semidefinite only up to rounding, as in single precision or six digits, so up to %.1g was added to each variance", added)
+	c.warnings = append(c.warnings, warning.Error())
+	return repaired, nil
+}
+
 // stackLoadings joins the signals' H in the form that keeps products cheap.
 func (c *compiled) stackLoadings() error {
 	var basis *linop.Product

@@ -34,7 +34,7 @@ func (c *compiled) readState() error {
 	if state.Precision != nil {
 		err = c.invertPrecision(x)
 	} else {
-		c.X, err = x, validate.Semidefinite(c.threads, x)
+		c.X, err = c.covariance(at.dot(field), x)
 	}
 	if err != nil {
 		return at.dot(field).errorf("%v", err)
@@ -96,6 +96,7 @@ func (c *compiled) invertPrecision(precision Matrix) error {
 	if err != nil {
 		return err
 	}
+	c.Inverted = precision
 	if s, ok := precision.(*sparse.Matrix); ok {
 		c.Precision = s
 		c.X, err = linop.NewDefiniteInverse(s)

@@ -20,6 +20,7 @@ func NewTuned(p *Problem, tune func(*model.Tuning), threads int) (Tuned, error) 
 	if err != nil {
 		return Tuned{}, err
 	}
+	c.Tuning.PreciseEffort = 0
 	tune(&c.Tuning)
 	e, err := c.start(context.Background())
 	return Tuned{c, e}, err

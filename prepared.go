@@ -39,12 +39,12 @@ func (p *Prepared) Costs(ctx context.Context, with []string) (map[string]float64
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := p.engine.Solve(ctx, set)
+	costs, doubt, err := p.engine.WholeCosts(ctx, set)
 	if err != nil {
 		return nil, public(err)
 	}
-	if outcome.Doubtful {
-		return nil, inputErrorf("", "%s", outcome.Warnings[0])
+	if doubt != "" {
+		return nil, inputErrorf("", "%s", doubt)
 	}
-	return p.compiled.byTeam(outcome.Costs), nil
+	return p.compiled.byTeam(costs), nil
 }

@@ -22,7 +22,7 @@ const (
 // It returns ErrSingular if the estimated condition number reaches 1e15, and ErrTooLarge
 // if there is too much fill.
 func Factorize(a *Matrix) (*Factor, error) {
-	f, err := FactorizeUnchecked(a)
+	f, err := FactorizeLoosely(a, pivotThreshold)
 	if err != nil {
 		return nil, err
 	}
@@ -39,8 +39,9 @@ func Factorize(a *Matrix) (*Factor, error) {
 	return f, nil
 }
 
-// FactorizeUnchecked is Factorize without the test of the condition, for a caller that measures the accuracy itself.
-func FactorizeUnchecked(a *Matrix) (*Factor, error) {
+// FactorizeLoosely is Factorize for a caller that measures the accuracy itself. It does not test the condition, and keeps
+// to a diagonal pivot down to the given share of its column's largest entry, which spares fill and costs digits.
+func FactorizeLoosely(a *Matrix, diagonalThreshold float64) (*Factor, error) {
 	mustMatch(a.Rows == a.Cols)
 	columns := a.Transposed()
 	pattern := a
@@ -53,6 +54,7 @@ func FactorizeUnchecked(a *Matrix) (*Factor, error) {
 	}
 	order := tree.indices()
 	e := newElimination(columns)
+	e.diagonalThreshold = diagonalThreshold
 	for _, column := range order {
 		if err := e.eliminate(column); err != nil {
 			return nil, err
@@ -94,6 +96,8 @@ type elimination struct {
 	step     []int     // by row, or -1
 	// preferred is the row that stands in for each column's diagonal, and preferrer the reverse.
 	preferred, preferrer []int
+
+	diagonalThreshold float64
 
 	x       []float64
 	seen    marks
@@ -198,8 +202,8 @@ func (e *elimination) choosePivot(column int) int {
 		return -1
 	}
 	eligible := func(i int) bool { return e.step[i] < 0 && math.Abs(e.x[i])/largest >= pivotThreshold }
-	if eligible(e.preferred[column]) {
-		return e.preferred[column]
+	if diagonal := e.preferred[column]; e.step[diagonal] < 0 && math.Abs(e.x[diagonal])/largest >= e.diagonalThreshold {
+		return diagonal
 	}
 	best, shortest := -1, math.MaxInt
 	for _, i := range e.reached {

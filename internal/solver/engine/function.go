@@ -14,6 +14,7 @@ import (
 type accelerated interface {
 	search.Function
 	search.Monotone
+	search.Screener
 }
 
 // floored is a single team's solver that knows costs below those of all sets.
@@ -32,7 +33,11 @@ func (e *Engine) Function(team int) search.Function {
 	if fast, ok := e.solver.(accelerated); ok && e.buysInformation(team) {
 		return fast
 	}
-	return teamCost{engine: e, team: team, effects: e.model.Effects(team)}
+	plain := teamCost{engine: e, team: team, effects: e.model.Effects(team)}
+	if c, ok := e.solver.(*centred); ok && c.screen != nil && e.buysInformation(team) {
+		return screened{teamCost: plain, fast: c.screen, shift: -c.centre[team].Float() - c.screenError}
+	}
+	return plain
 }
 
 // buysInformation reports whether the team shares the cost of the only team that decides, and can neither cut nor jam.
@@ -121,10 +126,13 @@ func (e *Engine) SubmodularityRatio(team int, candidates []int) (ratio float64, 
 // WhyNoRelaxation is the reason to give if a team's Function turns out to have no convex relaxation.
 func (e *Engine) WhyNoRelaxation(team int) string {
 	_, isExternal := e.solver.(external)
+	_, isCentred := e.solver.(*centred)
 	_, sole := e.model.SoleTeam()
 	switch {
 	case isExternal:
 		return "this model has no convex relaxation"
+	case isCentred:
+		return "this problem needs extended precision, in which there is no relaxation"
 	case !sole:
 		return "a game has no convex relaxation"
 	case !e.buysInformation(team):

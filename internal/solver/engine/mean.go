@@ -17,7 +17,7 @@ type meanPart struct {
 
 // solveMean finds the mean decisions ū, for which each team's rows of Q x̄ + P ū vanish, and their cost
 // ū'Q x̄ + ū'P ū/2 + x̄'S x̄/2. It works in extended precision, because under a large mean those terms cancel.
-func solveMean(m *model.Model, s solver) (meanPart, error) {
+func solveMean(m *model.Model, respond func(linear func(cost int) dense.Matrix) (dense.Matrix, error)) (meanPart, error) {
 	part := meanPart{decisions: make([]float64, m.Decisions), costs: make(extended.Vector, len(m.Teams))}
 	if m.Mean == nil {
 		return part, nil
@@ -35,7 +35,7 @@ func solveMean(m *model.Model, s solver) (meanPart, error) {
 	var failure error
 	extended.Refine(u, func() []float64 {
 		var step dense.Matrix
-		step, failure = s.MeanResponse(func(cost int) dense.Matrix { return dense.Of(len(u), 1, slope(cost).Floats()) })
+		step, failure = respond(func(cost int) dense.Matrix { return dense.Of(len(u), 1, slope(cost).Floats()) })
 		return step.Data
 	})
 	if failure != nil {

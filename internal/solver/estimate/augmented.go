@@ -1,11 +1,13 @@
 package estimate
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/infostruct/infostruct/internal/base/refusal"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -89,17 +91,22 @@ func (eq *equations) condition(pick *sparse.Matrix, held information) (*augmente
 	a.softT = a.soft.Transposed()
 	a.gather = sparse.Product(sparse.New(eq.left.Rows, rest.Cols, eq.left.Entries()), scale)
 	a.spread = a.gather.Transposed()
-	var err error
-	a.factor, err = sparse.FactorizeUnchecked(sparse.Sum(sparse.Product(a.softT, a.soft), a.rest))
-	if err != nil {
-		return nil, model.FactorError(err)
+	system := paired(sparse.Sum(sparse.Product(a.softT, a.soft), a.rest), eq.jacobian.Rows)
+	for _, threshold := range pivotThresholds {
+		var err error
+		a.factor, err = sparse.FactorizeLoosely(system, threshold)
+		if errors.Is(err, sparse.ErrTooLarge) {
+			return nil, model.FactorError(err)
+		}
+		if err == nil && a.calibrate() {
+			return a, nil
+		}
 	}
-	a.calibrate()
-	if !(a.accuracy < leastAccuracy) {
-		return nil, refusal.Newf("the estimator's equations are too ill-conditioned to solve in double precision; look for a reading or a branch of extreme size")
-	}
-	return a, nil
+	return nil, model.ErrIllConditioned
 }
+
+// The system is nearly quasi-definite, so diagonal pivots mostly do, with a quarter of the fill of safe ones.
+var pivotThresholds = []float64{1e-8, 0.1}
 
 // assemble returns the whitened readings that are to be squared, and the rest of the system.
 func (eq *equations) assemble(readings *sparse.Matrix) (soft, rest *sparse.Matrix) {
@@ -138,6 +145,23 @@ func (eq *equations) assemble(readings *sparse.Matrix) (soft, rest *sparse.Matri
 	return sparse.New(readings.Rows, size, squared), sparse.New(size, size, entries)
 }
 
+// paired adds zeros so that unknown i and equation n + i have the same pattern. The factor then eliminates
+// them together, the unknown first, and so meets no zero pivot at an exact equation.
+func paired(a *sparse.Matrix, n int) *sparse.Matrix {
+	twin := func(i int) int {
+		if i >= 2*n {
+			return i
+		}
+		return (i + n) % (2 * n)
+	}
+	entries := a.Entries()
+	for _, e := range entries {
+		row, col := twin(e.Row), twin(e.Col)
+		entries = append(entries, sparse.Entry{Row: row, Col: e.Col}, sparse.Entry{Row: e.Row, Col: col}, sparse.Entry{Row: row, Col: col})
+	}
+	return sparse.New(a.Rows, a.Cols, entries)
+}
+
 // longRow is the most unknowns in a reading whose square does not fill the system.
 const longRow = 200
 
@@ -161,8 +185,9 @@ func equilibrate(a *sparse.Matrix) *sparse.Matrix {
 	return sparse.Diagonal(scale)
 }
 
-// calibrate refines a few random solutions, to find how many steps are needed and what error they leave.
-func (a *augmented) calibrate() {
+// calibrate refines a few random solutions, to find how many steps are needed and what error they leave, and
+// reports whether that is small enough. It takes the median feature's error, since their scales may be far apart.
+func (a *augmented) calibrate() bool {
 	random := rand.New(rand.NewPCG(1, 2))
 	probes := dense.New(a.gather.Rows, 4)
 	for i := range probes.Data {
@@ -171,11 +196,19 @@ func (a *augmented) calibrate() {
 	b := a.spread.Mul(probes)
 	x := b.Clone()
 	a.factor.Solve(x)
-	for ; ; a.refinements++ {
+	for a.refinements = 0; ; a.refinements++ {
 		step := a.correction(b, x)
-		a.accuracy = math.Abs(dense.Dot(b.Data, step.Data) / dense.Dot(b.Data, x.Data))
+		values, changes := a.gather.Mul(x), a.gather.Mul(step)
+		ratios := []float64{0}
+		for i := range values.Rows {
+			if size := floats.Norm(values.Row(i), 2); size != 0 {
+				ratios = append(ratios, floats.Norm(changes.Row(i), 2)/size)
+			}
+		}
+		slices.Sort(ratios)
+		a.accuracy = ratios[len(ratios)/2]
 		if !(a.accuracy > wantedAccuracy) || a.refinements == maxRefinements {
-			return
+			return a.accuracy < leastAccuracy
 		}
 		dense.Axpy(1, step.Data, x.Data)
 	}

@@ -6,24 +6,13 @@ package game
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"sync"
 
 	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
-	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
-
-// The reciprocal condition numbers below which a system counts as singular, and as nearly so.
-const (
-	singular       = 1e-11
-	nearlySingular = 1e-6
-)
-
-// ErrNoEquilibrium says that the equilibrium equations are singular.
-var ErrNoEquilibrium = refusal.Kindf(refusal.ErrNoEquilibrium, "there is no unique equilibrium: the teams' optimality conditions are singular, so they have no solution or infinitely many")
 
 // Solver is safe for concurrent use.
 type Solver struct {
@@ -48,18 +37,11 @@ func New(m *model.Model) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{model: m, scalings: scalings, stacked: dense.New(m.Decisions, m.Decisions)}
-	for _, cost := range m.Costs {
-		p := linop.Dense(m.Threads, cost.P).Clone()
-		s.scale(dense.NoTrans, p)
-		p = p.Transposed()
-		s.scale(dense.NoTrans, p)
-		s.p = append(s.p, p)
-	}
-	s.stack(s.stacked, func(cost int) dense.Matrix { return s.p[cost] })
+	s := &Solver{model: m, scalings: scalings, p: m.ScaledWeights(scalings)}
+	s.stacked = m.Stacked(s.p)
 	s.meanLU = dense.FactorLU(m.Threads, s.stacked.Clone())
-	if s.meanCond = rcond(s.meanLU, m.Decisions); s.meanCond < singular {
-		return nil, ErrNoEquilibrium
+	if s.meanCond = rcond(s.meanLU, m.Decisions); s.meanCond < model.Singular {
+		return nil, model.ErrNoEquilibrium
 	}
 	for c := range m.Costs {
 		s.constant = append(s.constant, m.StateTerm(c))
@@ -79,35 +61,9 @@ func rcond(lu *dense.LU, n int) float64 {
 	return 0
 }
 
-func (s *Solver) scale(op dense.Op, b dense.Matrix) {
-	for i, a := range s.model.Agents {
-		s.scalings[i].Left(op, b.RowRange(a.First, a.First+a.Decisions))
-	}
-}
-
-// stack fills each agent's rows of out from the matrix of its own team's cost, with that team's sign.
-func (s *Solver) stack(out dense.Matrix, of func(cost int) dense.Matrix) {
-	for _, a := range s.model.Agents {
-		team, rows := s.model.Teams[a.Team], out.RowRange(a.First, a.First+a.Decisions)
-		rows.CopyFrom(of(team.Cost).RowRange(a.First, a.First+a.Decisions))
-		rows.Scale(team.Sign)
-	}
-}
-
-// respond returns the decisions −P⁻¹ q that are in equilibrium against each cost's known pull q.
-func (s *Solver) respond(q func(cost int) dense.Matrix) dense.Matrix {
-	u := dense.New(s.model.Decisions, q(0).Cols)
-	s.stack(u, q)
-	u.Scale(-1)
-	s.scale(dense.NoTrans, u)
-	s.meanLU.Solve(1, dense.NoTrans, u)
-	s.scale(dense.Trans, u)
-	return u
-}
-
-// MeanResponse returns the paper's A, given each cost's Q in full.
-func (s *Solver) MeanResponse(q func(cost int) dense.Matrix) (dense.Matrix, error) {
-	return s.respond(q), nil
+// MeanResponse returns the decisions that answer each cost's linear term, if all agents know it.
+func (s *Solver) MeanResponse(linear func(cost int) dense.Matrix) (dense.Matrix, error) {
+	return s.model.Respond(s.scalings, linear, func(u dense.Matrix) { s.meanLU.Solve(1, dense.NoTrans, u) }), nil
 }
 
 // teamCosts turns the part of each cost that depends on information into each team's whole cost.
@@ -138,11 +94,9 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 	if o.Costs, err = s.teamCosts(sys.varying); err != nil {
 		return nil, err
 	}
-	if r := min(sys.rcond, s.meanCond); r < nearlySingular {
-		o.Warnings = append(o.Warnings, fmt.Sprintf(
-			"the equilibrium equations are nearly singular (condition number about %.1g): small changes in the data move the result a lot", 1/r))
-	}
-	o.WarnOfCancellation(o.Costs[0], s.size)
+	condition := min(sys.rcond, s.meanCond)
+	o.WarnOfCondition(condition)
+	o.Rounding = o.Rounding/condition + model.Epsilon*s.size
 	return o, nil
 }
 
@@ -155,7 +109,7 @@ func (s *Solver) FreshCosts(set []int) ([]float64, error) {
 	return s.teamCosts(sys.varying)
 }
 
-// Costs gives every team's cost once the set is bought, or ErrNoEquilibrium.
+// Costs gives every team's cost once the set is bought, or model.ErrNoEquilibrium.
 func (s *Solver) Costs(ctx context.Context, set []int) ([]float64, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err

@@ -54,8 +54,8 @@ func (s *Solver) solve(readings [][]model.Reading) (*system, error) {
 		dense.Axpy(-team.Sign, sys.part(sys.pulls[team.Cost], i).Data, sys.gain(i).Data)
 	})
 	sys.lu = dense.FactorLU(threads, matrix)
-	if sys.rcond = rcond(sys.lu, n); sys.rcond < singular {
-		return nil, ErrNoEquilibrium
+	if sys.rcond = rcond(sys.lu, n); sys.rcond < model.Singular {
+		return nil, model.ErrNoEquilibrium
 	}
 	sys.lu.Solve(1, dense.NoTrans, dense.Of(n, 1, sys.gains))
 	for c, pull := range sys.pulls {

@@ -61,7 +61,7 @@ type atom struct {
 // newUpdater returns nil if the system with nothing bought is no safe start.
 func (s *Solver) newUpdater() *updater {
 	base, err := s.solve(s.model.Holdings(nil))
-	if err != nil || base.rcond < nearlySingular {
+	if err != nil || base.rcond < model.NearlySingular {
 		return nil
 	}
 	return &updater{base: base, most: max(len(base.gains)/2, s.model.Tuning.UpdateUnknowns), transposed: s.stacked.Transposed(), atoms: map[atomKey]*atom{}, pairs: map[[2]*atom][]dense.Matrix{}}

@@ -77,13 +77,8 @@ func (m *Model) AddNoise(cov dense.Matrix, a, b []Reading) {
 			if k, found := slices.BinarySearch(index, s.Row); found {
 				row[j] += value[k]
 			}
-			if s.Row != r.Row {
-				continue
-			}
-			row[j] += min(r.Jam, s.Jam)
-			if r.Link == s.Link && r.Receiver == s.Receiver {
-				row[j] += min(r.Channel, s.Channel)
-			}
+			jam, channel := r.SharedNoise(*s)
+			row[j] += jam + channel
 		}
 	}
 }

@@ -57,14 +57,15 @@ func (m *Model) stateShare(r Reading, basis Basis, count int) float64 {
 	return state / (state + max(0, dense.Dot(weights.Data, dense.Mul(1, dense.NoTrans, dense.NoTrans, noise, weights).Data)))
 }
 
-// auditEffort bounds the operations that BlurredNear spends.
+// auditEffort bounds the operations that BlurNear spends.
 const auditEffort = 3e8
 
-// BlurredNear looks for a blurred reading in the sets that a search has surely compared:
-// each candidate alone, each added to the given set, and all together. It stops once that gets expensive.
-func (m *Model) BlurredNear(set, candidates []int) (reading Reading, agent int, found bool) {
+// BlurNear looks for a blurred reading in the sets that a search has surely compared:
+// each candidate alone, each added to the given set, and all together. It stops once that gets expensive,
+// and returns a warning or nothing.
+func (m *Model) BlurNear(set, candidates []int) string {
 	if _, quick := m.moments().(*table); !quick {
-		return reading, 0, false
+		return ""
 	}
 	trials := [][]int{candidates}
 	for _, e := range candidates {
@@ -80,21 +81,20 @@ func (m *Model) BlurredNear(set, candidates []int) (reading Reading, agent int, 
 			p := float64(len(readings))
 			if cost := 2e4 + p*p*(p+100); changed && a.Decisions > 0 && cost < auditEffort/4 {
 				if effort += cost; effort > auditEffort {
-					return reading, 0, false
+					return ""
 				}
 				if basis, err := m.Joint().Basis(readings); err == nil {
-					if reading, found = m.Blurred(readings, basis); found {
-						return reading, i, true
+					if reading, found := m.Blurred(readings, basis); found {
+						return m.blurWarning(reading, i)
 					}
 				}
 			}
 		}
 	}
-	return reading, 0, false
+	return ""
 }
 
-// BlurWarning says what a blurred reading means.
-func (m *Model) BlurWarning(r Reading, agent int) string {
+func (m *Model) blurWarning(r Reading, agent int) string {
 	return fmt.Sprintf("the reading %s of agent %q differs so little from the agent's other readings that rounding loses some or all of the difference, "+
 		"so costs with it may be wrong; narrow a very wide prior, or give the difference as a reading of its own", m.Label(r), m.Agents[agent].Name)
 }

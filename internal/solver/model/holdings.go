@@ -15,6 +15,17 @@ type Reading struct {
 	Jam            float64 // added at the source, so common to all copies
 }
 
+// SharedNoise returns the variances of the jam and the channel noise that two readings have in common.
+func (r Reading) SharedNoise(s Reading) (jam, channel float64) {
+	if r.Row != s.Row {
+		return 0, 0
+	}
+	if r.Link == s.Link && r.Receiver == s.Receiver {
+		channel = min(r.Channel, s.Channel)
+	}
+	return min(r.Jam, s.Jam), channel
+}
+
 // holding is a signal as one agent has it; link is the candidate that brought it, or -1.
 type holding struct{ signal, link int }
 

@@ -19,6 +19,7 @@ type Moments struct {
 	Size      int
 	X         mat.Matrix     // the covariance, perhaps implicit
 	Precision *sparse.Matrix // X⁻¹, where that was given and is sparse
+	Inverted  mat.Matrix     // X⁻¹, where that was given in any form
 	Pick      *sparse.Matrix
 	Basis     mat.Matrix // nil means the identity
 	// RowsAreFeatures says that Pick is the identity.
@@ -28,6 +29,9 @@ type Moments struct {
 
 	once   sync.Once
 	source source
+
+	conditionOnce sync.Once
+	condition     float64
 }
 
 // source is one way to compute moments. The ways differ only in speed.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
@@ -97,4 +98,49 @@ func (s Scaling) Right(b dense.Matrix) {
 			row[d] /= root
 		}
 	}
+}
+
+// Scale applies the agents' scalings to the rows of b, one for each decision.
+func (m *Model) Scale(scalings []Scaling, op dense.Op, b dense.Matrix) {
+	for i, a := range m.Agents {
+		scalings[i].Left(op, b.RowRange(a.First, a.First+a.Decisions))
+	}
+}
+
+// ScaledWeights returns each cost's P in the scaled decisions, in full.
+func (m *Model) ScaledWeights(scalings []Scaling) (weights []dense.Matrix) {
+	for _, cost := range m.Costs {
+		p := linop.Dense(m.Threads, cost.P).Clone()
+		m.Scale(scalings, dense.NoTrans, p)
+		p = p.Transposed()
+		m.Scale(scalings, dense.NoTrans, p)
+		weights = append(weights, p)
+	}
+	return weights
+}
+
+// Stacked takes each agent's rows from the matrix for its own team's cost, with that team's sign.
+func (m *Model) Stacked(byCost []dense.Matrix) dense.Matrix {
+	stacked := dense.New(m.Decisions, byCost[0].Cols)
+	for _, a := range m.Agents {
+		team, rows := m.Teams[a.Team], stacked.RowRange(a.First, a.First+a.Decisions)
+		rows.CopyFrom(byCost[team.Cost].RowRange(a.First, a.First+a.Decisions))
+		rows.Scale(team.Sign)
+	}
+	return stacked
+}
+
+// Respond returns the decisions that are in equilibrium against each cost's linear term, if all agents know it.
+// solve divides by the Stacked scaled P, in place.
+func (m *Model) Respond(scalings []Scaling, linear func(cost int) dense.Matrix, solve func(dense.Matrix)) dense.Matrix {
+	terms := make([]dense.Matrix, len(m.Costs))
+	for c := range terms {
+		terms[c] = linear(c)
+	}
+	u := m.Stacked(terms)
+	u.Scale(-1)
+	m.Scale(scalings, dense.NoTrans, u)
+	solve(u)
+	m.Scale(scalings, dense.Trans, u)
+	return u
 }

@@ -215,8 +215,14 @@ func (s *Chains) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 			}
 		})
 	})
-	s.model.WarnOfLostReadings(o, func(i int) []int { return kept[i] })
-	o.WarnOfCancellation(st.cost, math.Abs(s.constant))
+	for i, a := range s.agents {
+		if a.Decisions > 0 {
+			s.model.NoteLostReading(o, i, kept[i])
+			variances := model.Select(model.Diagonal(s.cov), s.places(model.Select(readings[i], kept[i])))
+			o.Rounding += model.Epsilon * s.model.GainEnergy(i, o.Gains[i], kept[i], variances)
+		}
+	}
+	o.Rounding += model.Epsilon * math.Abs(s.constant)
 	return o, nil
 }
 

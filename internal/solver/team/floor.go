@@ -70,16 +70,3 @@ func (s *Solver) Perfect(ctx context.Context) (float64, error) {
 		return pull
 	})/2, ctx.Err()
 }
-
-// RelativeRounding bounds the rounding in any set's gain, relative to that gain. It grows as P nears
-// singularity. Where finding out would be slow it returns zero.
-func (s *Solver) RelativeRounding() float64 {
-	if s.model.Decisions > 300 {
-		return 0
-	}
-	inverse, err := s.inverse()
-	if err != nil {
-		return 1
-	}
-	return 1e-15 / inverse.spectrum().floor
-}

@@ -14,6 +14,7 @@ import (
 // inverseP is a factor of the scaled P.
 type inverseP struct {
 	*costs
+	model              *model.Model
 	decisions, threads int
 	solve              func(b dense.Matrix) // b ← P⁻¹ b, on one thread
 	spectrum           func() spectrum
@@ -28,7 +29,7 @@ type spectrum struct {
 }
 
 func (c *costs) invert(m *model.Model) (*inverseP, error) {
-	inv := &inverseP{costs: c, decisions: m.Decisions, threads: m.Threads, solve: func(dense.Matrix) {}}
+	inv := &inverseP{costs: c, model: m, decisions: m.Decisions, threads: m.Threads, solve: func(dense.Matrix) {}}
 	inv.spectrum = sync.OnceValue(inv.measure)
 	stored := 0
 	for _, row := range c.coupling {
@@ -74,9 +75,9 @@ func (c *costs) sparseP(n int) *sparse.Matrix {
 
 // solveUnscaled overwrites b with P⁻¹ b for the team's own P.
 func (inv *inverseP) solveUnscaled(b dense.Matrix) {
-	inv.scale(dense.NoTrans, b)
+	inv.model.Scale(inv.scalings, dense.NoTrans, b)
 	inv.solve(b)
-	inv.scale(dense.Trans, b)
+	inv.model.Scale(inv.scalings, dense.Trans, b)
 }
 
 // measure goes through P⁻¹ a few columns at a time. Its Frobenius and row-sum norms both

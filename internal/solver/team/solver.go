@@ -7,7 +7,6 @@ package team
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"sync"
 
@@ -123,13 +122,6 @@ func (c *costs) eachNeighbour(i int, visit func(n, j int, p dense.Matrix)) {
 	}
 }
 
-// scale applies the agents' scalings to the rows of b, one for each decision.
-func (c *costs) scale(op dense.Op, b dense.Matrix) {
-	for i, a := range c.agents {
-		c.scalings[i].Left(op, b.RowRange(a.First, a.First+a.Decisions))
-	}
-}
-
 // Cost is the deciding team's optimal cost once the set is bought.
 func (s *Solver) Cost(ctx context.Context, set []int) (float64, error) {
 	st, err := s.at(ctx, set)
@@ -193,23 +185,15 @@ func (s *Solver) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 		return gain
 	})
 	o.Costs = s.model.TeamCosts(st.cost)
-	o.WarnOfCancellation(st.cost, math.Abs(s.constant))
-	// Rounding M's elements moves the cost by about ε‖k‖², which is large where P is nearly singular.
-	if doubt := 2e-16 * dense.Dot(st.gains, st.gains); doubt > 1e-7*math.Abs(st.cost-s.constant) {
-		o.Doubtful = true
-		o.Warnings = append(o.Warnings, fmt.Sprintf("P is nearly singular and the gains are huge, so the cost is known only to about ±%.1g", doubt))
-	}
+	o.Rounding += model.Epsilon * math.Abs(s.constant)
 	return o, nil
 }
 
-// MeanResponse returns −P⁻¹Q, the paper's A.
-func (c *costs) MeanResponse(q func(cost int) dense.Matrix) (dense.Matrix, error) {
+// MeanResponse returns −P⁻¹ times the linear term.
+func (c *costs) MeanResponse(linear func(cost int) dense.Matrix) (dense.Matrix, error) {
 	inverse, err := c.inverse()
 	if err != nil {
 		return dense.Matrix{}, err
 	}
-	a := q(0).Clone()
-	a.Scale(-c.sign)
-	inverse.solveUnscaled(a)
-	return a, nil
+	return inverse.model.Respond(c.scalings, linear, inverse.solve), nil
 }

@@ -156,7 +156,7 @@ func Semidefinite(threads int, a mat.Matrix) error {
 	}
 	ok, err := factors(threads, a, varying, 1, negativity)
 	if err == nil && !ok {
-		return errors.New("is not positive semidefinite: some combination has a negative variance (if it is singular and was rounded, save it with more digits)")
+		return errors.New("is not positive semidefinite: some combination has a negative variance, by more than rounding to six digits explains")
 	}
 	return err
 }

@@ -119,6 +119,16 @@ func (r Random) Awkward(candidates int) *infostruct.Problem {
 	return p
 }
 
+// AddRelays offers a few relays between the agents, some of them noisy.
+func (r Random) AddRelays(p *infostruct.Problem, count int) {
+	for e := 0; e < count && len(p.Agents) > 1; e++ {
+		ends := r.Perm(len(p.Agents))
+		p.Candidates = append(p.Candidates, infostruct.Candidate{
+			Name: fmt.Sprintf("relay%d", e+1), Relay: p.Agents[ends[0]].Name, To: []string{p.Agents[ends[1]].Name}, Noise: float64(r.IntN(4) / 3),
+		})
+	}
+}
+
 // Game turns an awkward problem into a game between blue and red, and adds attacks on signals and links.
 // The first agent is blue's; red may end up without any.
 func (r Random) Game(candidates, attacks int, zeroSum bool) *infostruct.Problem {

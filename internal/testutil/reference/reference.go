@@ -84,12 +84,7 @@ func New(p *infostruct.Problem, with []string) *World {
 		}
 	}
 	w.stateRoot = root(w.x)
-	var bought []infostruct.Candidate
-	for _, c := range p.Candidates {
-		if slices.Contains(with, c.Name) {
-			bought = append(bought, c)
-		}
-	}
+	bought := named(p, with)
 	signals := w.signals(bought)
 	held := make([][]variable, len(p.Agents))
 	for i, a := range p.Agents {
@@ -121,14 +116,7 @@ func (w *World) fresh(v variable, variance float64) variable {
 
 // signals gives every signal's readings, jams included.
 func (w *World) signals(bought []infostruct.Candidate) map[string][]variable {
-	all := slices.Clone(w.problem.Signals)
-	for _, a := range w.problem.Agents {
-		all = append(all, infostruct.Signal{Name: a.Name, H: a.H, R: a.R})
-	}
-	for _, c := range w.problem.Candidates {
-		all = append(all, infostruct.Signal{Name: c.Name, H: c.H, R: c.R})
-	}
-	all = slices.DeleteFunc(all, func(s infostruct.Signal) bool { return s.H == nil })
+	all := allSignals(w.problem)
 	first, size, rows := map[string]int{}, map[string]int{}, 0
 	for _, s := range all {
 		size[s.Name], _ = s.H.Dims()
@@ -172,33 +160,9 @@ func jamOn(name string, bought []infostruct.Candidate) (variance float64) {
 }
 
 func (w *World) holdings(a infostruct.Agent, bought []infostruct.Candidate, signals map[string][]variable) (held []variable) {
-	cut := func(name string) bool {
-		return slices.ContainsFunc(bought, func(c infostruct.Candidate) bool {
-			return slices.Contains(c.Cut, name) && (len(c.From) == 0 || slices.Contains(c.From, a.Name))
-		})
-	}
-	var have []string
-	receive := func(name string, channel float64) {
-		if cut(name) || channel == 0 && slices.Contains(have, name) {
-			return
-		}
-		if channel == 0 {
-			have = append(have, name)
-		}
-		for _, v := range signals[name] {
-			held = append(held, w.fresh(v, channel))
-		}
-	}
-	for _, name := range append([]string{a.Name}, a.Knows...) {
-		receive(name, 0)
-	}
-	for _, c := range bought {
-		if !slices.Contains(c.To, a.Name) || cut(c.Name) {
-			continue
-		}
-		receive(c.Name, 0)
-		for _, name := range c.Share {
-			receive(name, c.Noise+jamOn(c.Name, bought))
+	for _, c := range copiesHeld(w.problem, a, bought) {
+		for _, v := range signals[c.signal] {
+			held = append(held, w.fresh(v, c.channel))
 		}
 	}
 	return held
