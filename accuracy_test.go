@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/infostruct/infostruct"
@@ -75,7 +76,7 @@ func (tr *trial) slack(best *big.Float) float64 {
 	if tr.p.Agents[len(tr.p.Agents)-1].Team == "" {
 		scale = min(scale, math.Abs(minus(best, tr.exact.Perfect()["team"])))
 	}
-	return tolerated*scale + tr.nothing()
+	return tolerated*scale + 1e-14*math.Abs(float(best)) + tr.nothing()
 }
 
 func setsOf(names []string, size int) [][]string {
@@ -199,4 +200,76 @@ func TestHardScalesAgainstHighPrecision(t *testing.T) {
 	if 10*counts["right"] < 9**hardProblems-10 {
 		t.Errorf("only %d of %d problems were answered without a warning", counts["right"], *hardProblems)
 	}
+}
+
+// nearRepeat offers a sensor that differs from the agent's own by x₂ alone, which is all that matters, and a noisy one.
+func nearRepeat(prior, noise float64) *infostruct.Problem {
+	return &infostruct.Problem{
+		State:  infostruct.State{Covariance: infostruct.Diagonal(prior, 1)},
+		Agents: []infostruct.Agent{{Name: "a", Decisions: 1, H: infostruct.Rows([]float64{1, 0}), R: infostruct.Scalar(0)}},
+		Cost:   &infostruct.Cost{Q: infostruct.Rows([]float64{0, 1}), P: infostruct.Scalar(1)},
+		Candidates: []infostruct.Candidate{
+			{Name: "near", To: []string{"a"}, H: infostruct.Rows([]float64{1, 1}), R: infostruct.Scalar(noise)},
+			{Name: "noisy", To: []string{"a"}, H: infostruct.Rows([]float64{0, 1}), R: infostruct.Scalar(1)},
+		},
+	}
+}
+
+func TestAWidePriorIsAnswered(t *testing.T) {
+	for exponent := range 21 {
+		for _, noise := range []float64{0, 0.01} {
+			result := design(t, nearRepeat(math.Pow10(exponent), noise), infostruct.Settings{Limit: infostruct.Exactly(1)})
+			near(t, fmt.Sprint("the cost under 1e", exponent), result.Cost, -0.5/(1+noise), 1e-8)
+			if !result.Optimal || len(result.Warnings) > 0 {
+				t.Errorf("no proof under 1e%d: %q", exponent, result.Warnings)
+			}
+		}
+	}
+}
+
+func TestClaimsAreWithheldWhereAccuracyRunsOut(t *testing.T) {
+	for _, noise := range []float64{0, 0.01} {
+		result := design(t, nearRepeat(1e32, noise), infostruct.Settings{Limit: infostruct.Exactly(1)})
+		if result.Optimal || result.Bound != nil || len(result.Warnings) == 0 {
+			t.Errorf("with the noise %v: optimal is %v, and the warnings are %q", noise, result.Optimal, result.Warnings)
+		}
+	}
+}
+
+func TestNearlySingularWeightsAreAnswered(t *testing.T) {
+	p := loadCase(t, "counterexample.json")
+	p.State.Size, p.Cost.P = 2, infostruct.Rows([]float64{1, -1 + 1e-12}, []float64{-1 + 1e-12, 1})
+	tr := &trial{t: t, p: p, exact: reference.NewExact(p), known: map[string]*big.Float{}}
+	if err := tr.checkDesign(reference.Names(p, ""), 1, infostruct.Auto); err != nil || tr.warned {
+		t.Errorf("the error is %v, and warned is %v", err, tr.warned)
+	}
+}
+
+func TestARoundedCovarianceIsRepaired(t *testing.T) {
+	a := reference.NewRandom(1).Normal(12, 3)
+	var x mat.Dense
+	x.Mul(a, a.T())
+	p := &infostruct.Problem{
+		State:  infostruct.State{Covariance: &x},
+		Agents: []infostruct.Agent{{Name: "a", Decisions: 12, H: infostruct.Scalar(1), R: infostruct.Scalar(0.1)}},
+		Cost:   &infostruct.Cost{Q: infostruct.Scalar(-1), P: infostruct.Scalar(1), S: infostruct.Scalar(1)},
+	}
+	want := solve(t, p).Cost
+	roundedTo := func(round func(float64) float64) *infostruct.Problem {
+		var rounded mat.Dense
+		rounded.Apply(func(_, _ int, v float64) float64 { return round(v) }, &x)
+		p.State.Covariance = &rounded
+		return p
+	}
+	for name, round := range map[string]func(float64) float64{
+		"float32":      func(v float64) float64 { return float64(float32(v)) },
+		"six decimals": func(v float64) float64 { return math.Round(1e6*v) / 1e6 },
+	} {
+		s := solve(t, roundedTo(round))
+		near(t, name, s.Cost, want, 1e-4)
+		if len(s.Warnings) != 1 || !strings.Contains(s.Warnings[0], "state.covariance is semidefinite only up to rounding") {
+			t.Errorf("%s: the warnings are %q", name, s.Warnings)
+		}
+	}
+	refused(t, roundedTo(func(v float64) float64 { return math.Round(100*v) / 100 }).Validate(), "not positive semidefinite")
 }

@@ -3,7 +3,6 @@ package infostruct_test
 import (
 	"context"
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 	"time"
@@ -11,45 +10,6 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
-
-// nearRepeat offers a sensor that differs from the agent's own by x₂ alone, which is all that matters, and a noisy one.
-func nearRepeat(prior, noise float64) *infostruct.Problem {
-	return &infostruct.Problem{
-		State:  infostruct.State{Covariance: infostruct.Diagonal(prior, 1)},
-		Agents: []infostruct.Agent{{Name: "a", Decisions: 1, H: infostruct.Rows([]float64{1, 0}), R: infostruct.Scalar(0)}},
-		Cost:   &infostruct.Cost{Q: infostruct.Rows([]float64{0, 1}), P: infostruct.Scalar(1)},
-		Candidates: []infostruct.Candidate{
-			{Name: "near", To: []string{"a"}, H: infostruct.Rows([]float64{1, 1}), R: infostruct.Scalar(noise)},
-			{Name: "noisy", To: []string{"a"}, H: infostruct.Rows([]float64{0, 1}), R: infostruct.Scalar(1)},
-		},
-	}
-}
-
-func TestAWidePriorGivesTheRightAnswerOrNoClaim(t *testing.T) {
-	for exponent := range 19 {
-		for _, noise := range []float64{0, 0.01} {
-			p, want := nearRepeat(math.Pow10(exponent), noise), -0.5/(1+noise)
-			result, solution := design(t, p, infostruct.Settings{Limit: infostruct.Exactly(1)}), solve(t, p, "near")
-			if claims := result.Optimal || result.Bound != nil || len(result.Warnings) == 0; claims || exponent < 8 {
-				near(t, fmt.Sprint("the design under 1e", exponent), result.Cost, want, 2e-6)
-			}
-			if len(solution.Warnings) == 0 {
-				near(t, fmt.Sprint("the solution under 1e", exponent), solution.Cost, want, 2e-6)
-			}
-			if exponent < 8 && !result.Optimal {
-				t.Errorf("no proof under 1e%d: %q", exponent, result.Warnings)
-			}
-		}
-	}
-}
-
-func TestNearlySingularWeightsAreFlagged(t *testing.T) {
-	p := loadCase(t, "counterexample.json")
-	p.Cost.P = infostruct.Rows([]float64{1, -1 + 1e-12}, []float64{-1 + 1e-12, 1})
-	if result := design(t, p, infostruct.Settings{Limit: infostruct.Exactly(1)}); result.Optimal || !strings.Contains(result.Warnings[0], "nearly singular") {
-		t.Errorf("optimal is %v, and the warnings are %q", result.Optimal, result.Warnings)
-	}
-}
 
 var twoAgainstOne = map[string]infostruct.Limit{"blue": infostruct.Exactly(2), "red": infostruct.Exactly(1)}
 

@@ -126,8 +126,9 @@ func TestLostDigitsAreReported(t *testing.T) {
 		Agents: []infostruct.Agent{{Name: "a", Decisions: 1, H: infostruct.Rows([]float64{1, 0}, []float64{1, 1}), R: infostruct.Scalar(0.1)}},
 		Cost:   &infostruct.Cost{Q: infostruct.Rows([]float64{0, 1}), P: infostruct.Scalar(1)},
 	}
-	s, err := infostruct.Solve(ctx, p, infostruct.SolveSettings{})
-	if err == nil && len(s.Warnings) == 0 {
+	near(t, "the cost", solve(t, p).Cost, -0.5/1.2, 1e-12)
+	p.State.Covariance = infostruct.Diagonal(1e32, 1)
+	if s := solve(t, p); len(s.Warnings) == 0 {
 		t.Errorf("the second reading is lost to rounding, and the cost %v came without a word", s.Cost)
 	}
 }

@@ -34,8 +34,10 @@ const (
 	tieShare = 2e-10
 	// maxTurns bounds the searches in extended precision. Each gains ten digits.
 	maxTurns = 4
-	// zeroShare is the part of the terms of a cost below which it counts as nothing, so that a cost of zero can be proven.
-	zeroShare = 1e-22
+	// zeroScale times its error is the scale of a cost or regret that exact readings bring to zero.
+	zeroScale = 1e8
+	// unseenShare is the least scale as a share of the cost. A millionth of that is the rounding of the problem's own numbers.
+	unseenShare = 1e-8
 )
 
 func (e *Engine) preciseIs(share float64, size int) bool {
@@ -145,7 +147,7 @@ func (e *Engine) scale(ctx context.Context, team int, cost float64) (float64, er
 	return min(scale, math.Abs(cost-e.model.TeamCosts(perfect)[team])), err
 }
 
-// preciseScale is scale in extended precision. A cost of zero gets a scale all the same, so that it can be proven.
+// preciseScale is scale in extended precision.
 func (e *Engine) preciseScale(ctx context.Context, s *precise.Solver, team int, value precise.Value) (float64, error) {
 	cost := value.Costs[team]
 	scale := min(math.Abs(cost.Float()), math.Abs(cost.Add(e.mean.costs[team]).Float()))
@@ -156,7 +158,10 @@ func (e *Engine) preciseScale(ctx context.Context, s *precise.Solver, team int, 
 		}
 		scale = min(scale, math.Abs(value.Costs[deciding].Sub(perfect).Float()))
 	}
-	return max(scale, zeroShare*value.Size), nil
+	if scale <= value.Error && e.model.HasExactReadings() {
+		scale = zeroScale * value.Error
+	}
+	return max(scale, unseenShare*math.Abs(cost.Float())), nil
 }
 
 // sharpen adds an engine in extended precision whose origin is the cost of the set found.

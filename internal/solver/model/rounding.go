@@ -76,6 +76,16 @@ func (m *Moments) PriorCondition() float64 {
 	return m.condition
 }
 
+// HasExactReadings reports whether some reading may be free of noise.
+func (m *Model) HasExactReadings() bool {
+	for row := range m.Noise.Rows {
+		if tied, _ := m.Noise.Row(row); len(tied) != 1 {
+			return true
+		}
+	}
+	return false
+}
+
 // Exposure says whether some set, tried or not, could hold readings whose difference float64 blurs.
 type Exposure int
 

@@ -41,7 +41,6 @@ type Solver struct {
 // Value is every team's cost, for a state of mean zero.
 type Value struct {
 	Costs extended.Vector
-	Size  float64 // of the terms that add up to them
 	Error float64
 }
 

@@ -192,9 +192,8 @@ func (sys *system) evaluate(readings [][]model.Reading, left float64) {
 		c := team.Cost
 		varying := sys.gains.Dot(sys.linear[c]).Add(sys.gains.Dot(slopes[c])).Scale(0.5)
 		sys.value.Costs = append(sys.value.Costs, s.constant[c].Add(varying).Scale(team.Sign))
-		sys.value.Size = max(sys.value.Size, math.Abs(s.constant[c].Float())+math.Abs(varying.Float()))
+		sys.value.Error += rounding * (math.Abs(s.constant[c].Float()) + math.Abs(varying.Float()))
 	}
-	sys.value.Error += rounding * sys.value.Size
 	if m.Inverted != nil {
 		sys.value.Error *= m.PriorCondition()
 	}
