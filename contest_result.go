@@ -219,9 +219,14 @@ func (r *referee) lead(ctx context.Context, game *contest.Game, result *ContestR
 	if err != nil {
 		return played{}, err
 	}
+	stopped := ctx.Err() != nil
 	ctx = context.WithoutCancel(ctx)
 	lead := &Lead{Leader: result.Teams[side], Optimal: found.Optimal}
 	result.Method, result.Lead = "leader", lead
+	if stopped && !found.Best.ReplyProven {
+		result.Warnings = append(result.Warnings,
+			"the search stopped before all replies were tried, so the best reply may leave the leader worse off than shown")
+	}
 	p := played{tally: found.Tally, complete: found.Optimal}
 	lead.Commitment, err = r.commitment(ctx, found.Best, side)
 	if err != nil {
@@ -233,16 +238,15 @@ func (r *referee) lead(ctx context.Context, game *contest.Game, result *ContestR
 	return p, err
 }
 
-func (r *referee) commitment(ctx context.Context, found contest.Commitment, leader int) (Commitment, error) {
-	c := Commitment{Selected: map[string][]string{}, Exploitability: found.Regret, Certified: found.ReplyProven}
+func (r *referee) commitment(ctx context.Context, found contest.Commitment, leader int) (c Commitment, err error) {
+	c = Commitment{Selected: map[string][]string{}, Exploitability: found.Regret, Certified: found.ReplyProven}
 	for side, team := range r.sides {
 		c.Selected[r.compiled.Teams[team].Name] = r.compiled.candidateNames.of(found.Sets[side])
 	}
-	outcome, err := r.engine.Solve(ctx, slices.Concat(found.Sets[:]...))
-	if err != nil {
-		return c, err
+	if math.IsInf(found.Costs[leader], 1) {
+		return c, search.ErrNoValue
 	}
-	unopposed, err := r.cost(ctx, found.Sets[leader])
-	c.Costs, c.Unopposed = r.compiled.byTeam(outcome.Costs), finite(unopposed[leader]+r.engine.Origin(r.sides[leader]))
+	c.Unopposed = finite(found.Unopposed + r.engine.Origin(r.sides[leader]))
+	c.Costs, err = r.expectedCosts(ctx, found.Costs, [][]int{slices.Concat(found.Sets[:]...)}, []float64{1})
 	return c, err
 }

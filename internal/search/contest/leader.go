@@ -11,8 +11,9 @@ import (
 
 // Commitment is the leader's set with the follower's best reply.
 type Commitment struct {
-	Sets  [2][]int // by side
-	Costs Costs
+	Sets      [2][]int // by side
+	Costs     Costs
+	Unopposed float64 // the leader's cost if the follower buys nothing
 	// Regret is what the follower would gain by the best other reply tried, and ReplyProven says that all were.
 	Regret      float64
 	ReplyProven bool
@@ -68,6 +69,7 @@ func Leader(ctx context.Context, g *Game, side int) (*Lead, error) {
 	if err != nil {
 		return nil, err
 	}
+	l.lead.Naive.Unopposed = naive.cost
 	l.lead.Best = l.lead.Naive
 	err = l.improve(ctx)
 	if err == nil {
@@ -77,6 +79,12 @@ func Leader(ctx context.Context, g *Game, side int) (*Lead, error) {
 		return nil, err
 	}
 	l.lead.Tally = l.oracle.tally
+	if best := &l.lead.Best; !slices.Equal(best.Sets[side], naive.set) {
+		alone, err := g.Cost(context.WithoutCancel(ctx), best.Sets[side])
+		best.Unopposed = alone[side]
+		return &l.lead, err
+	}
+	l.lead.Best.Unopposed = naive.cost
 	return &l.lead, nil
 }
 
