@@ -25,18 +25,18 @@ const (
 func (b *builder) checkFinite() error {
 	for k, bus := range b.buses {
 		if !finite(bus.ReactiveLoad, real(bus.Shunt), imag(bus.Shunt), bus.Magnitude, bus.Angle) {
-			return netmodel.Errorf("", "%s: bus %d has a Qd, Gs, Bs, Vm or Va that is not finite", b.name, bus.ID)
+			return netmodel.Errorf("", "%s: bus %d has a Qd, Gs, Bs, Vm or Va that is not finite and real", b.name, bus.ID)
 		}
 		for _, g := range b.generators[k] {
 			if !finite(real(g.Output), imag(g.Output), g.SetPoint) {
-				return netmodel.Errorf("", "%s: a generator at bus %d has a Pg, Qg or Vg that is not finite",
+				return netmodel.Errorf("", "%s: a generator at bus %d has a Pg, Qg or Vg that is not finite and real",
 					b.name, bus.ID)
 			}
 		}
 	}
 	for _, branch := range b.branches {
 		if !finite(branch.Resistance, branch.Charging, branch.Shift) {
-			return b.branchError(branch, "has a resistance, charging or phase shift that is not finite")
+			return b.branchError(branch, "has a resistance, charging or phase shift that is not finite and real")
 		}
 	}
 	return nil

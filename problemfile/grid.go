@@ -37,7 +37,7 @@ func init() {
 		Examples: []Example{{
 			Name:    "grid",
 			Summary: "An 18-bus power grid in four areas, as a MATPOWER case",
-			Try:     "infostruct design example:grid -k 5",
+			Try:     "infostruct design example:grid --model ac --scada all --feeds -k 3",
 			Paths:   []string{"grid/grid.m"},
 		}},
 		help:    "Build the problem from a power grid.",
