@@ -20,12 +20,8 @@ func Read(path, name string) (m mat.Matrix, warnings []string, err error) {
 	return new(Cache).Read(path, name)
 }
 
-// ReadGaps is Read for readings, in which NaN stands for a missing one.
-func ReadGaps(path, name string) (m mat.Matrix, warnings []string, err error) {
-	return ParseGaps(path, name, nil)
-}
-
-// ParseGaps is ReadGaps with the file's content, which the matrix may share, or nil to have it read.
+// ParseGaps is Read for readings, in which NaN stands for a missing one.
+// Data is the file's content, which the matrix may share, or nil to have it read.
 func ParseGaps(path, name string, data []byte) (m mat.Matrix, warnings []string, err error) {
 	return (&Cache{allowNaN: true}).read(path, name, data)
 }
