@@ -58,7 +58,7 @@ func testMap(t *testing.T, b *browser) {
 	if again := evaluate[float64](t, b, width); zoomed != whole/2 || again != whole {
 		t.Errorf("the view is %v wide, then %v, then %v", whole, zoomed, again)
 	}
-	if files := savedPictures(t, b); len(files) != 2 || !strings.Contains(files[0], "area-4") || !strings.Contains(files[1], "Expected cost") {
+	if files := savedPictures(t, b); len(files) != 2 || !strings.Contains(files[0], "area-4") || !strings.Contains(files[1], "Picks") {
 		t.Errorf("the saved pictures are %.200q", files)
 	}
 }

@@ -73,16 +73,16 @@ func (s *errorScale) remark(place string) string {
 
 func (s *errorScale) keys() []colourKey {
 	if s.step == 0 {
-		return []colourKey{{render.Amount(s.high, s.Unit), errorColours[0]}}
+		return []colourKey{{render.Brief(s.high), errorColours[0]}}
 	}
 	decimals := max(0, 1-int(math.Floor(math.Log10(s.step)))) // two digits of the step
 	keys := make([]colourKey, len(errorColours))
 	for k, colour := range errorColours {
-		from, to := s.low+float64(k)*s.step, s.low+float64(k+1)*s.step
+		to := s.low + float64(k+1)*s.step
 		if k == len(errorColours)-1 {
 			to = s.high
 		}
-		keys[k] = colourKey{fmt.Sprintf("%.*f–%.*f", decimals, from, decimals, to), colour}
+		keys[k] = colourKey{fmt.Sprintf("%.*f", decimals, to), colour}
 	}
 	return keys
 }

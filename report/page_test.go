@@ -15,14 +15,15 @@ import (
 func TestInBrowser(t *testing.T) {
 	b := newBrowser(t)
 	for _, args := range []string{
-		"example:counterexample -k 2", "example:team --budget 5", "example:grid -k 5 --method greedy", "example:roads -k 4", "example:harm -k 1", "example:platoon -k 3", "example:team -k 0",
+		"example:counterexample -k 2", "example:team --budget 5", "example:team -k 3 --method greedy",
+		"example:harm -k 1", "example:platoon -k 3", "example:team -k 0",
 	} {
 		t.Run("design "+strings.ReplaceAll(args, ":", " "), func(t *testing.T) { testDesign(t, b, strings.Fields(args)) })
 	}
 	for name, test := range map[string]func(*testing.T, *browser){
 		"runners-up": testRunnersUp, "who knows": testWhoKnows, "delays": testDelays, "gains": testGains, "attacks": testAttacksInTheTable,
 		"sweep": testSweep, "mixed": testMixed, "leader": testLeader,
-		"own unit": testOwnUnit, "own plan": testOwnPlan,
+		"own unit": testOwnUnit, "own plan": testOwnPlan, "errors on roads": testErrorsOnRoads,
 		"study": testStudy, "map": testMap, "large": testLarge, "names": testNames, "names on a map": testNamesOnAMap,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, b) })
@@ -130,7 +131,7 @@ func testSweep(t *testing.T, b *browser) {
 	for _, r := range open[struct{ Sweep []infostruct.Result }](t, b, "", "sweep", "example:grid", "-k", "0:4").Sweep {
 		want = append(want, r.Cost)
 	}
-	same(t, "costs", b.column(t, "sweep", 3), want...)
+	same(t, "costs", b.column(t, "sweep", 4), want...)
 }
 
 func testMixed(t *testing.T, b *browser) {
@@ -192,11 +193,22 @@ func testOwnUnit(t *testing.T, b *browser) {
 
 func testOwnPlan(t *testing.T, b *browser) {
 	r := open[infostruct.Result](t, b, "", "design", "example:grid", "-k", "2", "--against", "pmu-12,pmu-22", "--forbid", "pmu-41")
-	same(t, "costs", b.column(t, "plans", 3), r.Against.Cost, r.Against.BestSwap.Cost, r.Cost)
+	same(t, "costs", b.column(t, "plans", 4), r.Against.Cost, r.Against.BestSwap.Cost, r.Cost)
 	if marks := len(b.texts(t, ".map .rival")); marks != 2 {
 		t.Errorf("the map has %d marks of the plan", marks)
 	}
 	if verdict := b.texts(t, "#verdict")[0]; !strings.Contains(verdict, "(k = 2; pmu-41 forbidden)") {
 		t.Errorf("the verdict is %q", verdict)
+	}
+}
+
+func testErrorsOnRoads(t *testing.T, b *browser) {
+	r := open[infostruct.Result](t, b, "", "design", "example:roads", "--goal", "estimate", "-k", "2", "--method", "greedy")
+	if drawn := evaluate[string](t, b, "document.querySelector('.errors').innerHTML"); !strings.Contains(drawn, "L") {
+		t.Errorf("no road has a colour: %s", drawn)
+	}
+	equal(t, "bound", b.texts(t, "#bound"), fmt.Sprintf("%.4g vehicles", *r.Measure.Bound))
+	if floor := b.texts(t, "#everything"); len(floor) > 0 == (r.BoundName == "everything added") {
+		t.Errorf("the bound is %q, and the floor is shown as %q", r.BoundName, floor)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
@@ -50,6 +51,17 @@ type page struct {
 
 // figure is one of the main numbers under the headline.
 type figure struct{ ID, Label, Value, Note string }
+
+// Number and Unit are the parts of the Value, which the page sets in different sizes.
+func (f figure) Number() string {
+	number, _, _ := strings.Cut(f.Value, " ")
+	return number
+}
+
+func (f figure) Unit() string {
+	_, unit, _ := strings.Cut(f.Value, " ")
+	return unit
+}
 
 // section is a topic under a heading. One without blocks is left out.
 type section struct {

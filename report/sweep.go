@@ -36,6 +36,9 @@ func Sweep(_ context.Context, w io.Writer, source Source, results []*infostruct.
 	}
 	s := scaleOf(best)
 	p.Remark, p.Main, p.Figures = render.Fitted(best), "cost", scoreFigures(best)
+	if p.Figures != nil {
+		p.Main = p.Figures[0].ID
+	}
 	if best.Baseline != nil {
 		p.Figures = append(p.Figures,
 			figure{"baseline", capital(s.name) + " before", s.text(*best.Baseline), "with nothing added"})

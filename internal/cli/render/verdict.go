@@ -25,7 +25,7 @@ func Fitted(r *infostruct.Result) string {
 	if Scored(r) == "" {
 		return ""
 	}
-	return "On the fitted data, which flatters, " + Change(r) + ". The figures below are of that kind."
+	return "On the fitted data, which flatters, " + Change(r) + ". Bounds and steps are on that data too."
 }
 
 // Change says how a design moves the measure, or else the cost.
