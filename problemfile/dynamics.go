@@ -22,6 +22,26 @@ func init() {
 			Summary: "Four vehicles keep their gaps over 15 steps, and choose faster radio links",
 			Try:     "infostruct design example:platoon -k 3",
 			Paths:   []string{"platoon.yaml"},
+		}, {
+			Name:    "rod",
+			Summary: "Thermometers on a rod, for a Kalman filter in steady state",
+			Try:     "infostruct design example:rod -k 2",
+			Paths:   []string{"rod.yaml"},
+		}, {
+			Name:    "pendulums",
+			Summary: "Motors and sensors that keep two pendulums upright, in steady state",
+			Try:     "infostruct design example:pendulums --budget 6",
+			Paths:   []string{"pendulums.yaml"},
+		}, {
+			Name:    "masses",
+			Summary: "Four masses on springs under local control, in a pattern that is not invariant",
+			Try:     "infostruct design example:masses -k 2",
+			Paths:   []string{"masses.yaml"},
+		}, {
+			Name:    "damping",
+			Summary: "Wide-area damping on the 18-bus grid: which generator should hear which",
+			Try:     "infostruct design example:damping -k 2 --method greedy",
+			Paths:   []string{"damping.yaml"},
 		}},
 		help:          "Build the problem from a plant that several controllers steer over time.",
 		section:       (*dynamicsSection)(nil),
