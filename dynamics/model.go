@@ -40,14 +40,14 @@ type regime interface {
 // Build checks a System and prepares it. Zero threads means every core.
 // Unless ctx ends, an error is an *infostruct.InputError, whose Key is spelt as in a file's dynamics section.
 func Build(ctx context.Context, s *System, threads int) (*Model, error) {
-	m, err := build(algebra.Products{Context: ctx, Threads: parallel.Threads(threads)}, s)
+	m, err := newModel(algebra.Products{Context: ctx, Threads: parallel.Threads(threads)}, s)
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	return m, nil
 }
 
-func build(products algebra.Products, s *System) (*Model, error) {
+func newModel(products algebra.Products, s *System) (*Model, error) {
 	switch {
 	case s == nil:
 		return nil, faultf("", "there is no system")

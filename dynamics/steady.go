@@ -114,6 +114,23 @@ type lqg struct {
 // errorCovariance is F.
 func (k *lqg) errorCovariance() dense.Matrix { return k.updates[len(k.updates)-1].Posterior }
 
+// rounding estimates the error in tr(weight F weight'). Its terms may cancel, and their errors do not.
+func (k *lqg) rounding(weight dense.Matrix) (sum float64) {
+	last, share := k.updates[len(k.updates)-1], k.filter.Error
+	if k.regulator != nil {
+		share += k.regulator.Error
+	}
+	for i := range weight.Rows {
+		gross := 0.0
+		for j, w := range weight.Row(i) {
+			gross += math.Abs(w) * math.Sqrt(math.Abs(last.Posterior.At(j, j)))
+			sum += w * w * last.Rounding[j]
+		}
+		sum += share * gross * gross
+	}
+	return sum
+}
+
 // design's error is the context's or one of package riccati's.
 func (s *steady) design(p algebra.Products, c choice) (k *lqg, err error) {
 	k, weight := &lqg{choice: c}, s.weight
@@ -140,10 +157,19 @@ func (s *steady) design(p algebra.Products, c choice) (k *lqg, err error) {
 		k.updates = append(k.updates, update)
 	}
 	k.cost += algebra.Inner(p.Mul(weight, k.errorCovariance()), weight)
-	if !(k.cost < math.Inf(1)) {
-		return nil, riccati.ErrInaccurate
+	if !(k.cost < math.Inf(1) && k.rounding(weight) <= tolerable*k.cost+s.negligible()) {
+		return nil, cmp.Or(p.Err(), riccati.ErrInaccurate)
 	}
 	return k, p.Err()
+}
+
+// negligible is the cost that may come from the floor on a singular sensor_noise or input_cost alone.
+func (s *steady) negligible() float64 {
+	const margin = 100
+	if !s.filter.Raised && (s.estimates || !s.regulator.Raised) {
+		return 0
+	}
+	return margin * riccati.NoiseFloor * algebra.Norm(s.q) * algebra.Norm(s.w)
 }
 
 // costOf is +Inf for a choice that has no design, whatever the reason.
@@ -238,7 +264,8 @@ func (s *steady) designOrRefuse(p algebra.Products, set []int) (*lqg, error) {
 		return nil, mode
 	}
 	return nil, faultf("A", "the problem is too ill-conditioned to solve to six digits in double precision: no solution of the "+
-		"Riccati equation passes the check of its residual. Most often a mode that does not decay is barely seen or barely moved")
+		"Riccati equation passes its checks. A mode that does not decay may be barely seen or moved, "+
+		"or noises or weights may differ by too many orders of magnitude")
 }
 
 func (s *steady) sweep(
@@ -257,9 +284,9 @@ func (s *steady) sweep(
 			withdrawClaims(r)
 			r.Optimal, r.PriceBound = false, nil
 			r.Warnings = append(r.Warnings, "no proof is claimed, because some sets are too ill-conditioned for double precision")
-			if s.centralised < math.Inf(1) {
-				setBound(r, s.centralised, centralisedBound)
-			}
+		}
+		if r.Bound == nil && s.centralised < math.Inf(1) {
+			setBound(r, s.centralised, centralisedBound)
 		}
 	}
 	return results, err

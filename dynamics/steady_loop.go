@@ -9,7 +9,6 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics/internal/algebra"
-	"github.com/infostruct/infostruct/dynamics/internal/riccati"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/solver/simulate"
@@ -63,7 +62,7 @@ func (s *steady) closeLoop(ctx context.Context, set []int, _ *infostruct.Solutio
 	l.weighted = dense.New(f.q.Rows+f.r.Rows, width)
 	p.AddMul(l.weighted.RowRange(0, f.q.Rows), f.q, l.stateRows)
 	p.AddMul(l.weighted.RowRange(f.q.Rows, l.weighted.Rows), f.r, l.inputRows)
-	l.settle(k.cost)
+	l.settle(k.cost - s.negligible())
 	return l, p.Err()
 }
 
@@ -79,18 +78,12 @@ func (l *steadyLoop) settle(cost float64) {
 	covariance := l.MulT(noises, noises)
 	for steps := 1; steps <= maxSettling; steps *= 2 {
 		reached := algebra.Inner(l.Mul(weight, covariance), weight) + algebra.Inner(direct, direct)
-		if reached >= (1-unsettled)*cost-l.negligible() {
+		if reached >= (1-unsettled)*cost {
 			l.settling = steps
 			return
 		}
 		covariance, transition = l.Sandwich(covariance, transition, covariance), l.Mul(transition, transition)
 	}
-}
-
-// negligible is the cost that the floor on a singular noise or weight may add, which the true loop never reaches.
-func (l *steadyLoop) negligible() float64 {
-	const margin = 100
-	return margin * riccati.NoiseFloor * algebra.Norm(l.q) * (algebra.Norm(l.w) + algebra.Norm(l.v))
 }
 
 // play runs the loop on count random draws, and shows each step's states and noises.

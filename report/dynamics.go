@@ -26,10 +26,6 @@ func referenceFigures(m *dynamics.Model) (figures []figure) {
 	return figures
 }
 
-func dynamicSections(m *dynamics.Model, solution *infostruct.Solution) (hearing, trajectories section, err error) {
-	return controlSections(context.Background(), m, &infostruct.Result{Solution: solution})
-}
-
 // controlSections are empty unless there is a dynamic model. An interrupted run goes without the trajectories.
 func controlSections(ctx context.Context, m *dynamics.Model, r *infostruct.Result) (hearing, trajectories section, err error) {
 	solution := r.Solution

@@ -16,22 +16,35 @@ import (
 
 // Moduli of eigenvalues.
 const (
-	lasts = 1 - 1e-9 // a mode from here up counts as not decaying
-	grows = 1 + 1e-6
-	// Rounding scatters a triple eigenvalue by 1e-5. This keeps such a cluster on the unit circle together.
-	nearlyLasts = 1 - 1e-4
+	lasts       = 1 - 1e-9 // a mode from here up counts as not decaying
+	grows       = 1 + 1e-6
+	scatter     = 1e-4        // rounding spreads a triple eigenvalue by a tenth of this
+	nearlyLasts = 1 - scatter // keeps such a cluster on the unit circle together
 )
 
 // unseen is the share of a row, or of A, below which a direction shows by rounding alone.
 const unseen = 1e-11
 
-// decays reports whether every mode decays, given the transition over some steps. Its powers then fall below 1/2.
-func decays(p algebra.Products, transition dense.Matrix, steps float64) bool {
-	const overflowing = 1e100
+// fate is what becomes of a system's slowest mode.
+type fate int
+
+const (
+	decaying fate = iota
+	lingering
+	growing
+)
+
+// fateOf squares the transition over some steps, until it is below 1/2, is huge, or spans as long as a mode may last.
+func fateOf(p algebra.Products, transition dense.Matrix, steps float64) fate {
+	const huge = 1e100
 	for ; ; steps *= 2 {
-		norm := algebra.Norm(transition)
-		if norm < 0.5 || !(norm < overflowing) || steps*(1-lasts) > 1 {
-			return norm < 0.5
+		switch norm := algebra.Norm(transition); {
+		case norm < 0.5:
+			return decaying
+		case !(norm < huge):
+			return growing
+		case steps*(1-lasts) > 1:
+			return lingering
 		}
 		transition = p.Mul(transition, transition)
 	}
@@ -41,11 +54,12 @@ func decays(p algebra.Products, transition dense.Matrix, steps float64) bool {
 type subspace struct {
 	basis, motion dense.Matrix
 	growing       int
+	eigenvalues   []complex128 // all of A's
 }
 
 // lastingModes returns a subspace that holds every mode that does not decay.
 func lastingModes(p algebra.Products, a dense.Matrix) (subspace, error) {
-	if decays(p, a, 1) {
+	if fateOf(p, a, 1) == decaying {
 		return subspace{basis: dense.New(a.Rows, 0)}, p.Err()
 	}
 	// LAPACK cannot be interrupted, so it is left to finish by itself if the context ends.
@@ -93,7 +107,11 @@ func orderedSchur(a dense.Matrix) *subspace {
 		}
 		counts[k] = front
 	}
-	return &subspace{z.ColRange(0, front).Clone(), t.View(0, 0, front, front).Clone(), counts[0]}
+	s := &subspace{basis: z.ColRange(0, front).Clone(), motion: t.View(0, 0, front, front).Clone(), growing: counts[0]}
+	for i := range re {
+		s.eigenvalues = append(s.eigenvalues, complex(re[i], im[i]))
+	}
+	return s
 }
 
 // Mode is an eigenvalue of A, with the state that is largest in its eigenvector.
@@ -145,7 +163,9 @@ func (e *Equation) Hidden(p algebra.Products, rows []int) (modes []Mode) {
 	eigen.VectorsTo(&vectors)
 	states := p.MulT(e.lasting.basis, rest)
 	for k, value := range eigen.Values(nil) {
-		if cmplx.Abs(value) >= lasts {
+		// In badly scaled states a faint direction can pass for unseen. What is left is then no mode of A.
+		isMode := slices.ContainsFunc(e.lasting.eigenvalues, func(v complex128) bool { return cmplx.Abs(v-value) <= scatter })
+		if isMode && cmplx.Abs(value) >= lasts {
 			modes = append(modes, Mode{value, largestState(states, &vectors, k)})
 		}
 	}

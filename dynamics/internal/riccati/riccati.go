@@ -9,6 +9,7 @@
 package riccati
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -23,6 +24,8 @@ var (
 	ErrHidden     = errors.New("a mode that does not decay is hidden")
 	ErrInaccurate = errors.New("the Riccati equation cannot be solved in double precision")
 )
+
+const epsilon = 2.2e-16
 
 // Equation holds every row that may be chosen. It is safe for concurrent use.
 type Equation struct {
@@ -88,6 +91,7 @@ type Update struct {
 	Rows      []int
 	Gain      dense.Matrix // X C'(C X C' + V)⁻¹
 	Posterior dense.Matrix // F
+	Rounding  []float64    // about what rounding adds to each of F's variances
 
 	factor    dense.Matrix // L, with L L' = C X C' + V
 	explained dense.Matrix // E = L⁻¹ C X, so that F = X − E'E
@@ -115,13 +119,29 @@ func (e *Equation) Update(p algebra.Products, x dense.Matrix, rows []int) (Updat
 	// Joseph's form is a sum of semidefinite terms, so a precise reading cancels nothing.
 	keep := p.SubMul(dense.Identity(x.Rows), gain, e.c.PickRows(rows))
 	noise := p.Sandwich(dense.New(x.Rows, x.Rows), gain, e.v.Pick(rows, rows))
-	return Update{rows, gain, p.Sandwich(noise, keep, x), factor, explained}, true
+	u := Update{Rows: rows, Gain: gain, Posterior: p.Sandwich(noise, keep, x), factor: factor, explained: explained}
+
+	// The gain is blurred where a row all but repeats others, and X's own last digits pass through what is kept.
+	blur := 0.0
+	for j := range rows {
+		row := factor.Row(j)[:j+1]
+		blur = max(blur, epsilon*dense.Dot(row, row)/(row[j]*row[j]))
+	}
+	u.Rounding = model.Diagonal(noise)
+	for i := range u.Rounding {
+		u.Rounding[i] *= blur * blur
+		for j, kept := range keep.Row(i) {
+			u.Rounding[i] += epsilon * kept * kept * math.Abs(x.At(j, j))
+		}
+	}
+	return u, true
 }
 
 // Solution is the largest solution for some rows: the limit of the recursion from any definite start.
 type Solution struct {
 	Update
-	X dense.Matrix
+	X     dense.Matrix
+	Error float64 // an estimate, in the scale of the variances
 	// Passed is E A'. Its Gram matrix A (X − F) A' is the weight of the other equation's F in the cost of LQG.
 	Passed dense.Matrix
 	// Damped says that the closed loop is stable. If not, it has a mode on the unit circle that W does not stir.
@@ -130,56 +150,79 @@ type Solution struct {
 	equation *Equation
 }
 
-// An error in X is about its residual times the steps over which the closed loop remembers it.
+// An error in X is about its residual times the memory of the closed loop.
 const (
 	polished  = 1e-11 // the relative error at which no further pass is made
 	tolerable = 1e-7  // and above which a solution is refused
 	maxPasses = 4
 )
 
-// Solve finds the solution, and checks it by its residual. Each pass solves for the correction to the last.
+// Solve finds the solution, and checks it by its residual and by its closed loop.
 func (e *Equation) Solve(p algebra.Products, rows []int) (*Solution, error) {
 	if len(e.Hidden(p, rows)) > 0 {
 		return nil, ErrHidden
 	}
-	var best *Solution
-	least, x := tolerable, e.start
-	last := doubled{memory: math.Inf(1)}
+	s := e.refine(p, rows, e.start)
+	if s == nil {
+		// With all but exact rows, a singular start can rest on a solution whose closed loop is unstable.
+		s = e.refine(p, rows, raised(e.start, 1))
+	}
+	if s == nil {
+		return nil, cmp.Or(p.Err(), ErrInaccurate)
+	}
+	s.Passed = p.MulT(s.explained, e.a)
+	return s, p.Err()
+}
+
+// raised makes a covariance definite, by adding a share to each variance.
+func raised(x dense.Matrix, share float64) dense.Matrix {
+	definite, scale := x.Clone(), largest(x)
+	for i, variance := range model.Diagonal(x) {
+		definite.Add(i, i, share*cmp.Or(math.Abs(variance), scale))
+	}
+	return definite
+}
+
+// refine makes passes from x, each of which solves for the correction to the last. It returns nil if none is good enough.
+func (e *Equation) refine(p algebra.Products, rows []int, x dense.Matrix) (best *Solution) {
+	const lift = 1e-9 // the share by which an iterate is raised that rounding has left indefinite
+	least, last := tolerable, doubled{}
 	for pass := 0; ; pass++ {
 		update, ok := e.Update(p, x, rows)
 		if !ok {
-			break
+			x = raised(x, lift)
+			update, ok = e.Update(p, x, rows)
+		}
+		if !ok {
+			return best
 		}
 		residual := algebra.Add(p.Sandwich(e.w, e.a, update.Posterior), -1, x)
-		size := relativeSize(residual, x, e.w)
+		size := e.relativeSize(residual, x, e.w)
 		// Once a pass has little to correct, its correction measures the error better than the residual does.
 		estimate := min(size*last.memory, max(size, last.moved))
-		if pass > 0 && estimate <= least {
-			least, best = estimate, &Solution{Update: update, X: x, Damped: last.damped, equation: e}
+		if last.settled && estimate <= least {
+			least, best = estimate, &Solution{
+				Update: update, X: x, Error: estimate + epsilon, Damped: last.fate == decaying, equation: e,
+			}
 		}
 		if least <= polished || pass == maxPasses {
-			break
+			return best
 		}
-		last, ok = e.double(p, x, update, residual)
-		if !ok {
-			break
+		last = e.double(p, x, update, residual)
+		if last.fate == growing {
+			return best
 		}
 		x = algebra.Add(last.correction, 1, x)
-		if pass == 0 {
-			last.moved = math.Inf(1)
-		}
 	}
-	if best == nil {
-		return nil, errors.Join(p.Err(), ErrInaccurate)
-	}
-	best.Passed = p.MulT(best.explained, e.a)
-	return best, p.Err()
 }
 
 // relativeSize is the largest element of a change, in the scale of the variances of x and y together.
 // A variance that is zero but for rounding gives no scale, so it is raised to what rounding leaves of the largest.
-func relativeSize(change, x, y dense.Matrix) (size float64) {
-	const leastShare = 1e-24
+func (e *Equation) relativeSize(change, x, y dense.Matrix) (size float64) {
+	leastShare := 1e-24
+	if e.Raised {
+		leastShare = math.Sqrt(NoiseFloor) // nor does one that the floor alone keeps from zero
+	}
 	scale := make([]float64, x.Rows)
 	for i := range scale {
 		scale[i] = math.Abs(x.At(i, i)) + math.Abs(y.At(i, i))
@@ -205,15 +248,16 @@ func (e *Equation) closedLoop(p algebra.Products, u Update) dense.Matrix {
 type doubled struct {
 	correction dense.Matrix
 	moved      float64 // its relative size
-	memory     float64 // the steps that the recursion took to settle
-	damped     bool
+	memory     float64 // about the factor by which the closed loop magnifies a residual
+	settled    bool
+	fate       fate // of the closed loop
 }
 
 const (
 	maxDoublings = 44    // 2⁴⁴ steps, beyond which rounding alone could damp a mode
 	stepRounding = 1e-15 // the relative change that rounding causes in one step
 	faded        = 1e-8  // the norm of a transition whose square is lost beside 1
-	settled      = 1e-9  // the largest relative change that is ever put down to rounding
+	creep        = 1e-9  // the largest relative change that is ever put down to rounding
 )
 
 // double finds the correction D that makes x + D a solution. It solves D = Φ D (I + G D)⁻¹ Φ' + H, where Φ is
@@ -221,11 +265,12 @@ const (
 // (Anderson, 1978; Chu, Fan, Lin and Wang, 2004). With M = I + H G, each round doubles the steps that H sums:
 //
 //	H += Φ M⁻¹ H Φ',   G += Φ' G M⁻¹ Φ,   Φ = Φ M⁻¹ Φ.
-func (e *Equation) double(p algebra.Products, x dense.Matrix, u Update, residual dense.Matrix) (doubled, bool) {
+func (e *Equation) double(p algebra.Products, x dense.Matrix, u Update, residual dense.Matrix) doubled {
 	n := x.Rows
 	white := e.c.PickRows(u.Rows)
 	dense.SolveLeft(p.Threads, dense.NoTrans, u.factor, white)
 	phi, g, h := e.closedLoop(p, u), p.TMul(white, white), residual
+	memory := 1.0
 	for round := 0; round < maxDoublings && p.Err() == nil; round++ {
 		m := dense.FactorLU(p.Threads, p.AddMul(dense.Identity(n), h, g))
 		moved, kept := phi.Clone(), h.Clone()
@@ -236,15 +281,20 @@ func (e *Equation) double(p algebra.Products, x dense.Matrix, u Update, residual
 		algebra.Add(g, 1, symmetric(p.TMul(phi, p.Mul(g, moved))))
 		phi = p.Mul(phi, moved)
 
-		steps, change, norm := math.Ldexp(1, round), relativeSize(more, x, h), algebra.Norm(phi)
+		steps, change, norm := math.Ldexp(1, round), e.relativeSize(more, x, h), algebra.Norm(phi)
 		if math.IsNaN(change + norm) {
-			break
+			return doubled{fate: growing}
 		}
-		if change <= min(stepRounding*steps, settled) || norm <= faded && change <= faded {
-			return doubled{h, relativeSize(h, x, e.w), steps, decays(p, phi, steps)}, true
+		memory += steps * max(1, norm*norm/float64(n))
+		if change > min(stepRounding*steps, creep) && norm > faded {
+			continue
+		}
+		// A closed loop that decays is followed to its end, since it may first magnify a change that is as yet small.
+		if fate := fateOf(p, phi, steps); fate != decaying || norm <= faded {
+			return doubled{h, e.relativeSize(h, x, e.w), memory, true, fate}
 		}
 	}
-	return doubled{}, false
+	return doubled{correction: h, fate: lingering} // rounding has stalled it, and the next pass starts nearer
 }
 
 // symmetric returns (m + m')/2, in m's storage.

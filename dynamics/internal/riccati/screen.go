@@ -31,13 +31,7 @@ func (s *Solution) Screen(p algebra.Products, weight dense.Matrix) *Screen {
 	}
 	// Other rows can pass a move on to any state, so it is measured by X⁻¹, as a share of all that is unknown.
 	// No share costs more than the norm of the weighted X.
-	factor := s.X.Clone()
-	for i, variance := range model.Diagonal(s.X) {
-		factor.Add(i, i, ridge*math.Abs(variance))
-		if variance == 0 {
-			factor.Set(i, i, largest(s.X))
-		}
-	}
+	factor := raised(s.X, ridge)
 	if !dense.Cholesky(p.Threads, factor) {
 		return nil
 	}
