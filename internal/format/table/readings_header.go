@@ -197,26 +197,31 @@ func (s *series) startsWithNumericHeader(kinds []columnKind) bool {
 	if len(cells) > 2 && cells[0] == "" {
 		cells = cells[1:] // the corner above pandas' index
 	}
-	if len(s.body) < 2 || len(cells) < 2 || !areDistinct(cells) {
+	if len(s.body) < 2 || len(cells) < 2 {
 		return false
 	}
-	if s.IsExpected != nil && 2*count(cells, s.IsExpected) > len(cells) {
-		return true
+	distinct, apart := areDistinct(cells), s.standsApart(row, kinds)
+	expected := s.IsExpected != nil && 2*count(cells, s.IsExpected) > len(cells)
+	writtenWhole := func(row Row) bool {
+		return all(row.Cells, func(cell string) bool { return !isNumber(cell) || wholePart.MatchString(cell) })
 	}
-	isWholeRow := func(row Row) bool {
-		return !slices.ContainsFunc(row.Cells, func(cell string) bool { return isNumber(cell) && !wholePart.MatchString(cell) })
-	}
-	whole := all(cells, wholePart.MatchString)
+	unlikeTheRest := writtenWhole(row) && !slices.ContainsFunc(s.body[1:], writtenWhole)
+	const settle = "set header to true or false to settle it"
 	switch {
-	case whole && s.standsApart(row, kinds):
+	case distinct && (expected || apart && all(cells, s.isWhole)):
 		return true
-	case whole && (len(cells) > 2 && counts(cells) || !slices.ContainsFunc(s.body[1:], isWholeRow)):
-		s.warnf(row.Line, "this row of whole numbers was read as the sites' names; set header to true or false to settle it")
+	case distinct && all(cells, s.isWhole) && (unlikeTheRest || len(cells) > 2 && counts(cells)):
+		s.warnf(row.Line, "this row of whole numbers was read as the sites' names; %s", settle)
 		return true
-	case len(cells) > 3 && s.rises(cells) && !s.rises(seriesCells(s.body[1], kinds)):
-		s.warnf(row.Line, "this row could name the sites but was read as data; set header to true or false to settle it")
+	case apart && len(s.body) > 3, len(cells) > 3 && s.rises(cells) && !s.rises(seriesCells(s.body[1], kinds)):
+		s.warnf(row.Line, "this row could name the sites but was read as data; %s", settle)
 	}
 	return false
+}
+
+func (s *series) isWhole(cell string) bool {
+	v, err := s.Number(cell)
+	return err == nil && v == math.Trunc(v)
 }
 
 // standsApart reports whether most of a row's numbers are further from the rest of their columns than those are wide.

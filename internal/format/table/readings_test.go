@@ -62,6 +62,8 @@ func TestReadingsThatNeedAHint(t *testing.T) {
 		{"0,1,2\n1.5,0.5,2.5\n0.5,1.5,1.5", Hints{}, "[0 1 2] [1.5", "read as the sites' names"},
 		{"0,1,2\n1.5,0.5,2.5\n0.5,1.5,1.5", Hints{Header: new(false)}, "[1 2 3] [0 1 2 1.5", ""},
 		{"2,3,5,8\n4,1,7,2\n1,9,3,9", Hints{}, "[1 2 3 4] [2 3", "could name the sites"},
+		{"7738.0,7.675e3\n64,67\n62,68", Hints{}, "[7738.0 7.675e3] [64", ""},
+		{"7738,NA,7675\n64,67,61\n62,68,60\n63,66,62", Hints{}, "[1 2 3] [7738", "could name the sites"},
 		{"7,3\n5,4\n6,1", Hints{Header: new(true)}, "[7 3] [5 4 6 1]", ""},
 		{"7,3\n5,4\n6,1", Hints{IsExpected: func(name string) bool { return name != "5" }}, "[7 3] [5 4 6 1]", ""},
 		{"a,b\n1,2\noff,3\n4,5", Hints{Gaps: []string{"off"}}, "[1 2 NaN 3 4 5]", ""},
