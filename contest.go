@@ -114,17 +114,25 @@ func Contest(ctx context.Context, p *Problem, settings ContestSettings) (*Contes
 	if err := r.start(ctx); err != nil {
 		return nil, err
 	}
-	result, sharper, err := r.play(limited)
-	for err == nil && sharper != nil && limited.Err() == nil {
+	return r.settle(limited)
+}
+
+// settle plays the contest, and again for as long as the audit offers a sharper engine.
+func (r *referee) settle(ctx context.Context) (*ContestResult, error) {
+	result, sharper, err := r.play(ctx)
+	for err == nil && sharper != nil && ctx.Err() == nil {
 		r.engine, r.settings.Executor = sharper, nil
 		first := result
-		result, sharper, err = r.play(limited)
-		if limited.Err() != nil {
-			first.Stop = Stop(search.StopOf(limited))
+		result, sharper, err = r.play(ctx)
+		if ctx.Err() != nil {
+			first.Stop = Stop(search.StopOf(ctx))
 			return first, nil
 		}
 	}
-	return result, r.compiled.searchError(limited, err)
+	if err != nil {
+		return nil, r.compiled.searchError(ctx, err)
+	}
+	return result, nil
 }
 
 // referee turns a problem into a game between sides 0 and 1.

@@ -11,7 +11,6 @@ import (
 	"github.com/infostruct/infostruct/internal/search"
 	"github.com/infostruct/infostruct/internal/search/contest"
 	"github.com/infostruct/infostruct/internal/solver/engine"
-	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
 // What a result lists at most: pure equilibria, and sets of each team in its table beyond those that are played.
@@ -112,7 +111,7 @@ func (r *referee) simultaneous(ctx context.Context, game *contest.Game, result *
 	if err != nil {
 		return played{}, err
 	}
-	result.Method, result.Table = "double oracle", r.table(outcome)
+	result.Method, result.Table = "double oracle", r.table(ctx, outcome)
 	if outcome.Whole {
 		result.Method = "table"
 	}
@@ -172,13 +171,17 @@ func (r *referee) expectedCosts(
 	}
 	expected[r.sides[0]], expected[r.sides[1]] = known[0], known[1]
 	for t := range expected {
-		expected[t] += r.engine.Origin(t)
+		if len(pairs) == 1 {
+			expected[t], _ = r.engine.Reported(ctx, t, pairs[0], expected[t])
+		} else {
+			expected[t] += r.engine.Origin(t)
+		}
 	}
 	return r.compiled.byTeam(expected), nil
 }
 
 // table keeps the sets of the first equilibrium, and fills up with the first others.
-func (r *referee) table(outcome *contest.Outcome) *Table {
+func (r *referee) table(ctx context.Context, outcome *contest.Outcome) *Table {
 	var kept [2][]int
 	var names [2][][]string
 	for side, sets := range outcome.Sets {
@@ -201,10 +204,12 @@ func (r *referee) table(outcome *contest.Outcome) *Table {
 	}
 	for side, team := range r.sides {
 		name := r.compiled.Teams[team].Name
-		for _, row := range model.Select(outcome.Table, kept[0]) {
+		for _, i := range kept[0] {
 			var line []*float64
-			for _, cell := range model.Select(row, kept[1]) {
-				line = append(line, finite(cell[side]+r.engine.Origin(team)))
+			for _, j := range kept[1] {
+				pair := slices.Concat(outcome.Sets[0][i], outcome.Sets[1][j])
+				cost, _ := r.engine.Reported(ctx, team, pair, outcome.Table[i][j][side])
+				line = append(line, finite(cost))
 			}
 			t.Costs[name] = append(t.Costs[name], line)
 		}
@@ -246,7 +251,8 @@ func (r *referee) commitment(ctx context.Context, found contest.Commitment, lead
 	if math.IsInf(found.Costs[leader], 1) {
 		return c, search.ErrNoValue
 	}
-	c.Unopposed = finite(found.Unopposed + r.engine.Origin(r.sides[leader]))
+	unopposed, _ := r.engine.Reported(ctx, r.sides[leader], found.Sets[leader], found.Unopposed)
+	c.Unopposed = finite(unopposed)
 	c.Costs, err = r.expectedCosts(ctx, found.Costs, [][]int{slices.Concat(found.Sets[:]...)}, []float64{1})
 	return c, err
 }

@@ -31,21 +31,21 @@ func (d *designer) result(ctx context.Context, at point, f *finding) (*Result, e
 	}
 	r.Required = append(r.Required, c.candidateNames.of(space.Require)...)
 	r.Forbidden = append(r.Forbidden, c.candidateNames.of(space.Forbid)...)
+	lenient, cancel := search.WithGrace(ctx)
+	defer cancel()
 	// A set that breaks a rule cannot be had. Its cost may still serve as a bound.
 	if c.brokenRule(nil) < 0 {
-		r.Baseline = finite(o.whole(found.Baseline))
+		r.Baseline = o.shownIfAccurate(lenient, nil, found.Baseline)
 	}
 	if helpful, _ := search.Helpful(o.f, space.Open()); c.brokenRule(helpful) < 0 {
-		r.Everything = finite(o.whole(o.floor.Everything))
+		r.Everything = o.shownIfAccurate(lenient, helpful, o.floor.Everything)
 	}
 	d.addClaims(r, f)
 	d.addMeasure(r)
-	d.addSteps(r, f)
-	d.addRivals(r, f, space)
+	d.addSteps(lenient, r, f, set)
+	d.addRivals(lenient, r, f, space)
 	r.Warnings = append(r.Warnings, d.warnings(r, f, space)...)
 
-	lenient, cancel := search.WithGrace(ctx)
-	defer cancel()
 	if err := d.addAgainst(lenient, r, f, space); err != nil {
 		return nil, err
 	}
@@ -120,18 +120,15 @@ func (d *designer) inOwnUnit(cost *float64) *float64 {
 	return new(d.measure().Value(*cost))
 }
 
-func (d *designer) addSteps(r *Result, f *finding) {
-	path := f.found.Steps
-	r.Steps = make([]Step, len(path))
-	final := true // the pick is the last, or joined to it
-	for i, pick := range slices.Backward(path) {
-		step := d.compiled.describe(pick.Candidate)
-		step.Cost, step.Joined = f.objective.whole(pick.Cost), pick.Joined
-		final = final && (pick.Joined || i == len(path)-1)
-		if final {
-			step.Cost = r.Cost
+func (d *designer) addSteps(ctx context.Context, r *Result, f *finding, set []int) {
+	r.Steps = make([]Step, len(set))
+	cost := r.Cost
+	for i, pick := range slices.Backward(f.found.Steps) {
+		if !pick.Joined && i < len(set)-1 {
+			cost = f.objective.shown(ctx, set[:i+1], pick.Cost)
 		}
-		r.Steps[i] = step
+		r.Steps[i] = d.compiled.describe(pick.Candidate)
+		r.Steps[i].Cost, r.Steps[i].Joined = cost, pick.Joined
 	}
 }
 
@@ -159,12 +156,13 @@ func (c *compiled) describe(e int) Step {
 }
 
 // addRivals lists the runners-up and the relaxation's weights.
-func (d *designer) addRivals(r *Result, f *finding, space *search.Space) {
+func (d *designer) addRivals(ctx context.Context, r *Result, f *finding, space *search.Space) {
 	c, found := d.compiled, f.found
 	for i, other := range found.Best[:min(len(found.Best), d.settings.Top)] {
 		alternative := Alternative{r.Selected, r.Cost, r.Price}
 		if i > 0 {
-			alternative = Alternative{c.candidateNames.of(other.Set), f.objective.whole(other.Cost), space.Price(other.Set)}
+			cost := f.objective.shown(ctx, other.Set, other.Cost)
+			alternative = Alternative{c.candidateNames.of(other.Set), cost, space.Price(other.Set)}
 		}
 		r.Alternatives = append(r.Alternatives, alternative)
 	}
@@ -191,7 +189,7 @@ func (d *designer) addWorth(ctx context.Context, r *Result, o *objective, set []
 		if err != nil {
 			return err
 		}
-		r.Steps[i].Worth = finite(o.whole(cost) - r.Cost)
+		r.Steps[i].Worth = finite(o.shown(ctx, rest, cost) - r.Cost)
 	}
 	return nil
 }
@@ -221,7 +219,7 @@ func (d *designer) addAgainst(ctx context.Context, r *Result, f *finding, space 
 	onlyIn := func(set, other []int) string {
 		return c.Candidates[set[slices.IndexFunc(set, func(e int) bool { return !slices.Contains(other, e) })]].Name
 	}
-	cost := o.whole(better.Cost)
+	cost := o.shown(ctx, better.Set, better.Cost)
 	own.BestSwap = &Exchange{
 		Drop: onlyIn(d.own, better.Set), Add: onlyIn(better.Set, d.own), Cost: cost, Measure: d.inOwnUnit(&cost),
 	}

@@ -29,6 +29,21 @@ func newObjective(e *engine.Engine, team int) *objective {
 // whole adds the origin to one of the search's costs.
 func (o *objective) whole(cost float64) float64 { return unsigned(cost + o.engine.Origin(o.team)) }
 
+// shown is whole for a set's cost that a result shows. Where rounding calls for it, the set is solved more precisely.
+func (o *objective) shown(ctx context.Context, set []int, cost float64) float64 {
+	whole, _ := o.engine.Reported(ctx, o.team, set, cost)
+	return unsigned(whole)
+}
+
+// shownIfAccurate is nil for a cost that is unknown, or spoilt by rounding.
+func (o *objective) shownIfAccurate(ctx context.Context, set []int, cost float64) *float64 {
+	whole, accurate := o.engine.Reported(ctx, o.team, set, cost)
+	if !accurate {
+		return nil
+	}
+	return finite(whole)
+}
+
 // The operations that the cost with everything bought may take: always, and when it is asked for or a proof is tried.
 const (
 	quickFloor = 2e10

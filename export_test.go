@@ -54,6 +54,5 @@ func ContestByOracle(p *Problem, settings ContestSettings) (*ContestResult, erro
 		return nil, err
 	}
 	r.tableCells = 1
-	result, _, err := r.play(context.Background())
-	return result, err
+	return r.settle(context.Background())
 }

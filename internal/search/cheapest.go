@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/search/ilp"
@@ -51,7 +52,11 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 	r.space = space.withBudget(p.price(), p.best.Set)
 	r.options.Start, r.options.Path = p.best, nil
 	r.work.heuristicBudget, r.work.proofBudget = tieBreakWork, tieBreakWork
-	if r.method.Name == Exact {
+	proves, picks := r.method.proves, len(p.best.Set)
+	switch {
+	case r.space.isCover && r.method.Name != Exhaustive && float64(picks)*r.stepEffort(picks) > tieBreakWork:
+		r.method, r.work.heuristicBudget = Method{first: (*run).rechoose}, 0
+	case r.method.Name == Exact:
 		r.method, _ = Lookup(Auto) // the proof that was asked for is that of the price
 	}
 	result, err := r.minimise(ctx)
@@ -65,7 +70,7 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 	result.PriceBound, result.PriceOptimal, result.LooseBound = p.bound, p.proven(), false
 	switch {
 	case result.Stop == TimeLimit || result.Stop == Interrupted:
-	case p.proven() || !r.method.proves:
+	case p.proven() || !proves:
 		result.Stop = stop
 	default:
 		result.Stop = TooLarge
@@ -74,6 +79,34 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 		result.PriceBound = p.price()
 	}
 	return result, nil
+}
+
+// rechoose improves a cover that is too large for greedy to go through. It keeps the picks that
+// no one candidate could replace, and lets greedy choose the others anew while its budget or the time lasts.
+func (r *run) rechoose(ctx context.Context) error {
+	cover := r.space.first
+	var kept []int
+	for i, e := range cover {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		rest := slices.Delete(slices.Clone(cover), i, i+1)
+		replaces := func(other int) bool { return r.space.Allows(with(rest, other)) }
+		if !slices.ContainsFunc(r.space.replacements(rest, r.space.outside(cover)), replaces) {
+			kept = append(kept, e)
+		}
+	}
+	a := r.newAscent(r.space, kept)
+	r.work.coverBudget = 0
+	budget := r.f.Effort(len(kept)) + tieBreakWork
+	if r.options.UseTime {
+		budget = math.Inf(1)
+	}
+	_, err := r.work.within(budget, func() error { return a.climb(ctx) })
+	if err != nil && ctx.Err() == nil {
+		return err
+	}
+	return cmp.Or(r.evaluate(context.WithoutCancel(ctx), a.witness), err)
 }
 
 // pricing is the search for the least price that meets a target.
@@ -110,8 +143,14 @@ func (p *pricing) refute(budget float64) {
 func (p *pricing) descend(ctx context.Context) error {
 	r, lowest := p.run, p.run.space.Price(p.least)
 	given := p.within(lowest)
-	if err := given.evaluate(context.WithoutCancel(ctx), p.least); err != nil || p.learn(given) {
+	if err := given.evaluate(context.WithoutCancel(ctx), p.least); err != nil {
 		return err
+	}
+	if count, _ := given.space.CountAtMost(); count.IsInt64() && count.Int64() == 1 {
+		given.raise(Bound{given.best.cost(), enumeration})
+	}
+	if p.learn(given) {
+		return nil
 	}
 	if err := p.findAny(ctx); err != nil {
 		return err

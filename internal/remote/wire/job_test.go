@@ -75,6 +75,18 @@ func TestExecutorChangesNoResult(t *testing.T) {
 	}
 }
 
+func TestExecutorChangesNoTarget(t *testing.T) {
+	p, settings := load(t, testkit.Case("linked.json")), infostruct.Settings{Target: new(9.316), Top: 2}
+	want, err := infostruct.Design(t.Context(), p, settings)
+	must(t, err)
+	executor := &direct{}
+	settings.Executor = executor
+	got, err := infostruct.Design(t.Context(), p, settings)
+	if must(t, err); !reflect.DeepEqual(got, want) || len(executor.tasks) == 0 {
+		t.Errorf("after %d tasks got %+v, want %+v", len(executor.tasks), got, want)
+	}
+}
+
 func TestSavedSetCountsOnlyWhenCutShort(t *testing.T) {
 	p, executor := load(t, testkit.Case("choose-10-of-50.json")), &direct{}
 	settings := infostruct.Settings{Limit: infostruct.Exactly(10), Method: infostruct.Exact, Executor: executor}
