@@ -77,6 +77,14 @@ func (m *Model) crossValidate(
 	if m.folds == 0 {
 		return best, nil
 	}
+	if seeksPrice(settings) {
+		// The price depends on the shrinkage, so it needs a fair first guess.
+		guess, err := m.referenceShrinkage(ctx)
+		if err != nil {
+			return best, err
+		}
+		best.shrinkage = guess
+	}
 	budgets, err := m.budgeted(ctx, settings, limits, best.shrinkage)
 	if err != nil {
 		return best, err

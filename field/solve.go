@@ -41,7 +41,7 @@ func (m *Model) referenceShrinkage(ctx context.Context) (float64, error) {
 }
 
 func unscored(shrinkage float64) string {
-	return fmt.Sprintf("the costs are those on the fitted rows, at the shrinkage %v; new rows will do worse", shrinkage)
+	return fmt.Sprintf("the costs are those on the fitted rows, at the shrinkage %v; new rows may do far worse", shrinkage)
 }
 
 // unscorable says why rows of readings cannot show the error of a team's choice or of a set, or is empty.
@@ -132,7 +132,7 @@ func (m *Model) scoreWarnings(solution *infostruct.Solution) []string {
 	case m.history.Rows == 0:
 		return nil
 	case m.folds == 0 && m.test.Rows == 0:
-		return []string{unscored(m.shrinkage) + ", and folds: 5 shows by how much"}
+		return []string{unscored(m.shrinkage) + "; set folds to 5 to find out"}
 	case m.kriging == nil:
 		return nil
 	}
