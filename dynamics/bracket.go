@@ -101,15 +101,15 @@ func (b *bracket) control(f *finite, set []int) (controller, error) {
 			return best, err
 		}
 	}
-	var start dense.Matrix
+	var starts []dense.Matrix
 	if len(set) > 0 {
-		var err error
-		start, err = b.start.get(f.Context, nil, func() (dense.Matrix, error) { return b.baseGain(f.Context) })
+		base, err := b.start.get(f.Context, nil, func() (dense.Matrix, error) { return b.baseGain(f.Context) })
 		if err != nil {
 			return controller{}, err
 		}
+		starts = append(starts, base)
 	}
-	gain, cost := descent.Minimise(f.Products, f.descentProblem(p), start)
+	gain, cost := descent.Minimise(f.Products, f.descentProblem(p), starts...)
 	return controller{cost, func() dense.Matrix { return gain }, false}, nil
 }
 

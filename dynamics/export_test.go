@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/dynamics/internal/descent"
-	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/search"
 )
 
@@ -33,6 +32,6 @@ func (m *Model) Screened() (count int) {
 // Descend gives the cost that the descent reaches with nothing bought, even where the pattern is invariant.
 func (m *Model) Descend() float64 {
 	f, _ := m.regime.(*bracket).equip(m.st.Context, nil)
-	_, cost := descent.Minimise(f.Products, f.descentProblem(f.base), dense.Matrix{})
+	_, cost := descent.Minimise(f.Products, f.descentProblem(f.base))
 	return cost
 }

@@ -9,7 +9,9 @@
 package descent
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/optimize"
 
@@ -44,25 +46,44 @@ const (
 	roundIterations = 40    // after which the coordinates are fitted anew
 	flat            = 1e-11 // the relative fall in cost over three iterations at which a round ends
 	stalled         = 1e-9  // and that over a round at which the descent does
+	farAbove        = 1.5   // times the floor; nearer to it, different starts seldom end differently
 )
 
 // Minimise returns locally optimal gains, as inputs by outputs over all steps, and their cost. That is +Inf if
-// it overflows. The descent starts from certainty equivalence, or from the given gains if they cost less.
-// Those may be empty.
-func Minimise(p algebra.Products, problem *Problem, given dense.Matrix) (gain dense.Matrix, cost float64) {
+// it overflows. The starts are certainty equivalence, zero, and any that are given. It descends from the cheapest,
+// and from the others too if that ends far above the floor.
+func Minimise(p algebra.Products, problem *Problem, given ...dense.Matrix) (gain dense.Matrix, cost float64) {
+	type start struct {
+		gain dense.Matrix
+		cost float64
+	}
 	l := newLoop(p, problem)
-	cost = l.forward(l.fitGains)
-	if given.Rows > 0 {
-		fitted := l.gain()
-		l.setGain(given)
-		if other := l.forward(nil); other < cost {
-			cost = other
-		} else {
-			l.setGain(fitted)
+	var starts []start
+	for _, gain := range append(given, l.gain()) {
+		l.setGain(gain)
+		starts = append(starts, start{gain, l.forward(nil)})
+	}
+	fitted := l.forward(l.fitGains)
+	starts = append(starts, start{l.gain(), fitted})
+	slices.SortStableFunc(starts, func(a, b start) int { return cmp.Compare(a.cost, b.cost) })
+
+	gain, cost = starts[0].gain, starts[0].cost
+	for _, from := range starts {
+		l.setGain(from.gain)
+		if reached := l.settle(from.cost); reached < cost {
+			gain, cost = l.gain(), reached
+		}
+		if cost <= farAbove*problem.Floor {
+			break
 		}
 	}
+	return gain, cost
+}
+
+// settle descends from the present gains, which have the given cost, until that stops falling.
+func (l *loop) settle(cost float64) float64 {
 	for range maxRounds {
-		if !(cost > problem.Floor*(1+flat)) || math.IsInf(cost, 1) {
+		if !(cost > l.Floor*(1+flat)) || math.IsInf(cost, 1) || l.Err() != nil {
 			break
 		}
 		before := cost
@@ -71,7 +92,7 @@ func Minimise(p algebra.Products, problem *Problem, given dense.Matrix) (gain de
 			break
 		}
 	}
-	return l.gain(), cost
+	return cost
 }
 
 // descend runs a round of L-BFGS on the logarithm of the cost, which tames an unstable loop, and leaves the
