@@ -41,7 +41,8 @@ func (b *bracket) claim(ctx context.Context, problem *infostruct.Problem, settin
 	withdrawClaims(r)
 	r.PatternBound = r.Solution.PatternBound
 	setBound(r, b.floor, centralisedBound)
-	everything, err := b.bound(ctx, b.allBut(settings.Forbid))
+	forbidden, _ := b.set(r.Forbidden) // the search has resolved the names
+	everything, err := b.bound(ctx, b.allBut(forbidden))
 	if err == nil {
 		setBound(r, everything, "the invariant closure of everything")
 	}

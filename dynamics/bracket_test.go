@@ -128,3 +128,16 @@ func TestAnInputThatNobodyHasIsZero(t *testing.T) {
 		t.Errorf("the warnings are %q", got.Warnings)
 	}
 }
+
+func TestRecursionsAnswerForALargeSharedPattern(t *testing.T) {
+	s := steadySystem(1, 2, 1, 20, 1.05)
+	s.Horizon = 20
+	m := build(t, s)
+	r := design(t, m, infostruct.Settings{Limit: infostruct.Exactly(1), Method: infostruct.Greedy})
+	team, err := infostruct.Solve(t.Context(), m.Problem, infostruct.SolveSettings{With: r.Selected})
+	if err != nil || !m.ByRecursion() {
+		t.Fatal(err, m.ByRecursion())
+	}
+	near(t, "the design's cost", r.Cost, team.Cost, 1e-9)
+	simulate(t, m, r.Selected...)
+}

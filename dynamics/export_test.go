@@ -35,3 +35,6 @@ func (m *Model) Descend() float64 {
 	_, cost := descent.Minimise(f.Products, f.descentProblem(f.base))
 	return cost
 }
+
+// ByRecursion reports whether the Riccati recursions answer in the static team's place.
+func (m *Model) ByRecursion() bool { return m.regime.(*invariant).shared != nil }

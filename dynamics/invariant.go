@@ -16,6 +16,18 @@ type invariant struct {
 	*finite
 	rules  []rule
 	static *reduction
+	shared *bracket // if set, it answers in the team's place
+}
+
+// sharedReadings is the number of outputs over all steps from which controllers that always know the same are left
+// to the Riccati recursions. The team's work is cubic in it, but below this its sharper bounds make up for that.
+const sharedReadings = 400
+
+// byRecursion returns the problem with the shared regime as its Evaluator.
+func (m *invariant) byRecursion(problem *infostruct.Problem) *infostruct.Problem {
+	own := *problem
+	own.Evaluator = m.shared
+	return &own
 }
 
 // staticCaveat warns those who solve the static team themselves.
@@ -28,7 +40,7 @@ func newInvariant(f *finite, problem *infostruct.Problem) (*invariant, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &invariant{f, rules, f.reduce(f.base, f.with(f.everything()))}
+	m := &invariant{finite: f, rules: rules, static: f.reduce(f.base, f.with(f.everything()))}
 	if math.IsInf(m.static.constant, 1) {
 		return nil, inaccuratef("the state or the cost overflows")
 	}
@@ -44,6 +56,9 @@ func newInvariant(f *finite, problem *infostruct.Problem) (*invariant, error) {
 func (m *invariant) solve(
 	ctx context.Context, problem *infostruct.Problem, set []int, settings infostruct.SolveSettings,
 ) (*infostruct.Solution, error) {
+	if m.shared != nil {
+		return infostruct.Solve(ctx, m.byRecursion(problem), settings)
+	}
 	if err := m.checkInvariant(set); err != nil {
 		return nil, err
 	}
@@ -79,6 +94,9 @@ func (f *finite) translate(static *reduction, problem *infostruct.Problem, set [
 func (m *invariant) sweep(
 	ctx context.Context, problem *infostruct.Problem, settings infostruct.Settings, limits []infostruct.Limit,
 ) ([]*infostruct.Result, error) {
+	if m.shared != nil && settings.Executor == nil {
+		return infostruct.Sweep(ctx, m.byRecursion(problem), settings, limits)
+	}
 	if err := m.static.check(m.static.constant); err != nil {
 		return nil, err
 	}
@@ -96,11 +114,10 @@ func (m *invariant) sweep(
 
 // addRemedy adds what the required pattern lacks to a refusal of the limits.
 func (m *invariant) addRemedy(err error, required []string) error {
-	set, unknown := m.set(required)
-	if unknown != nil || !errors.Is(err, infostruct.ErrInfeasible) {
+	if !errors.Is(err, infostruct.ErrInfeasible) {
 		return err
 	}
-	if cause := m.checkInvariant(set); cause != nil {
+	if cause := m.checkInvariant(m.matching(required)); cause != nil {
 		return fmt.Errorf("%w.\nAs it stands, %w", err, cause)
 	}
 	return err

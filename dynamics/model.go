@@ -89,7 +89,11 @@ func newRegime(st *structure, anyPattern bool, problem *infostruct.Problem) (reg
 	if err != nil {
 		return nil, err
 	}
-	return newInvariant(f, problem)
+	team, err := newInvariant(f, problem)
+	if _, cause := st.difference(); err == nil && cause == "" && st.horizon*st.outputs >= sharedReadings {
+		team.shared, err = newBracket(st, false, &infostruct.Problem{})
+	}
+	return team, err
 }
 
 // Steady reports whether costs are those of one step in the long run.

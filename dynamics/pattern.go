@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 
+	"github.com/infostruct/infostruct/internal/base/suggest"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
@@ -76,10 +78,19 @@ func (st *structure) inputsWith(set []int) [][]int {
 	return sets
 }
 
-// allBut is the set of the candidates that are not named.
-func (st *structure) allBut(names []string) []int {
-	named, _ := st.set(names) // a search has checked them
-	return slices.DeleteFunc(st.everything(), func(e int) bool { return slices.Contains(named, e) })
+// matching is the set of the candidates with these names, which may hold wildcards. It serves to explain a refusal.
+func (st *structure) matching(names []string) []int {
+	return slices.DeleteFunc(st.everything(), func(e int) bool {
+		return !slices.ContainsFunc(names, func(name string) bool {
+			fits, _ := path.Match(name, st.offers[e].name) // a malformed pattern fits nothing
+			return fits || suggest.Normal(name) == st.offers[e].name
+		})
+	})
+}
+
+// allBut is the set of the other candidates.
+func (st *structure) allBut(set []int) []int {
+	return slices.DeleteFunc(st.everything(), func(e int) bool { return slices.Contains(set, e) })
 }
 
 // everything is the set of all candidates.

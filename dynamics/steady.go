@@ -292,16 +292,20 @@ func (s *steady) sweep(
 	return results, err
 }
 
-// addMode adds to a refusal of the limits the mode that stays hidden with all that is not forbidden,
-// or failing that, with what is required.
+// addMode adds to a refusal of the limits the mode that stays hidden: in the caller's own design if that is at fault,
+// or else with all that is not forbidden, or failing that, with only what is required.
 func (s *steady) addMode(ctx context.Context, err error, settings infostruct.Settings) error {
 	p := s.plant.under(ctx).Products
-	if mode := s.hiddenMode(p, s.choice(s.allBut(settings.Forbid))); mode != nil {
-		return fmt.Errorf("%w.\nWith all that is not forbidden, %w", err, mode)
+	explain := func(when string, set []int) error {
+		if mode := s.hiddenMode(p, s.choice(set)); mode != nil {
+			return fmt.Errorf("%w.\n%s, %v", err, when, mode.Reason)
+		}
+		return nil
 	}
-	required, _ := s.set(settings.Require) // the search has checked the names
-	if mode := s.hiddenMode(p, s.choice(required)); mode != nil {
-		return fmt.Errorf("%w.\nAs it stands, %w", err, mode)
+	if input, ok := errors.AsType[*infostruct.InputError](err); ok && input.Key == "against" {
+		return cmp.Or(explain("With that set", s.matching(settings.Against)), err)
 	}
-	return err
+	return cmp.Or(
+		explain("With all that is not forbidden", s.allBut(s.matching(settings.Forbid))),
+		explain("Before any free pick", s.matching(settings.Require)), err)
 }
