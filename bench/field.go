@@ -45,7 +45,8 @@ func (b *bench) fieldErrors(name string, count int) error {
 	if err != nil {
 		return err
 	}
-	peer, err := parse(b.peer(2, "svd_qr.py", append([]string{"score", data, test, strconv.Itoa(count)}, ours.picks()...)...))
+	words := append([]string{"score", data, test, strconv.Itoa(count)}, ours.picks()...)
+	peer, err := parse(b.peer(2, "svd_qr.py", words...))
 	if err != nil {
 		return err
 	}

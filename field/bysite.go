@@ -14,7 +14,9 @@ import (
 )
 
 // siteHeadings may head the column that names the sites. The empty one is that of pandas' index.
-var siteHeadings = []string{"site", "site id", "station", "station id", "sensor", "sensor id", "candidate", "id", "name", ""}
+var siteHeadings = []string{
+	"site", "site id", "station", "station id", "sensor", "sensor id", "candidate", "id", "name", "",
+}
 
 // listing is a BySite in one form.
 type listing struct {

@@ -316,7 +316,7 @@ func TestColumnsThatAreNoSites(t *testing.T) {
 	}{
 		{Options{Data: csv(years), Time: []string{"Year"}}, "a b", ""},
 		{Options{Data: csv(years), Time: []string{"none"}}, "year a b", ""},
-		{Options{Data: csv(strings.Replace(years, "year", "Time (s)", 1))}, "a b", `column "Time (s)" is taken for the time`},
+		{Options{Data: csv(strings.Replace(years, "year", "Time (s)", 1))}, "a b", `not for a site: column "Time (s)"`},
 		{Options{Data: csv(years[len("year,a,b\n"):]), Time: []string{"1"}}, "site-1 site-2", ""},
 		{Options{Data: csv(strings.Replace(small, "a", "DAY", 1))}, "DAY b c", ""},
 		{Options{Data: csv("a,dead,c\n1,,7\n2,,3\n0,1,4\n3,,9\n1,,2")}, "a c", "fewer than 3 readings: site dead"},
@@ -350,6 +350,7 @@ func TestRefusals(t *testing.T) {
 		},
 		"column 1 may hold the time":        {Data: csv("0.5,1\n1.0,3\n1.5,2\n2.0,7\n2.5,1")},
 		`time names "when"`:                 {Data: data, Time: []string{"when"}},
+		"only one column":                   {Data: csv("date,where,v" + strings.Repeat("\n1/1/24,a,2\n1/1/24,b,3", 3))},
 		"too few rows":                      {Data: csv("a,b\n1,2\n3,5")},
 		"too few to cross-validate":         {Data: csv("a,b\n1,2\n3,5\n2,2")},
 		"constant at every site":            {Data: csv("a,b" + strings.Repeat("\n1,2", 6))},

@@ -44,6 +44,9 @@ func (b *builder) readHistory() error {
 	if kept == nil {
 		return r.errorf("no site has %d readings", leastReadings)
 	}
+	if len(r.sites) == 1 && b.options.Kernel == nil {
+		return r.errorf("only one column holds readings; the table needs a row for each time and a column for each site")
+	}
 	b.columns = r.sites
 	r.keep(kept)
 	b.history, b.sites = r.values, r.sites

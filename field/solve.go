@@ -70,7 +70,8 @@ func (m *Model) unscoredProblem(ctx context.Context, reason string) (*infostruct
 		return nil, err
 	}
 	p := m.problemFor(block{}, shrinkage)
-	p.Caveats = append(slices.Clip(p.Caveats), fmt.Sprintf("rows of readings cannot score %s, so %s", reason, unscored(shrinkage)))
+	caveat := fmt.Sprintf("rows of readings cannot score %s, so %s", reason, unscored(shrinkage))
+	p.Caveats = append(slices.Clip(p.Caveats), caveat)
 	return p, nil
 }
 
@@ -137,7 +138,8 @@ func (m *Model) scoreWarnings(solution *infostruct.Solution) []string {
 		return nil
 	}
 	warning := "rows can score only the sites that they have readings of; the error at the others rests on the kernel"
-	unread := slices.DeleteFunc(slices.Clone(solution.With), func(name string) bool { return m.index[name] < m.history.Cols })
+	isScored := func(name string) bool { return m.index[name] < m.history.Cols } // true of a feed too
+	unread := slices.DeleteFunc(slices.Clone(solution.With), isScored)
 	if len(unread) > 0 {
 		warning += fmt.Sprintf(", and cross-validation does without the sensor at %s", netmodel.Some(unread))
 	}

@@ -60,7 +60,7 @@ func (b *builder) leaveOutTimes(r *readings, labels []string) error {
 			r.titles(doubtful), strings.Join(doubtful, ", "))
 	}
 	if len(labels) > 0 {
-		b.Warnf("%s: column %s is taken for the time or a label, and not for a site", r.origin, r.titles(labels))
+		b.Warnf("%s: taken for the time or a label, and not for a site: column %s", r.origin, r.titles(labels))
 	}
 	return nil
 }

@@ -56,7 +56,8 @@ func main() {
 func simulate(random *rand.Rand, sites []site) (rows []string) {
 	var direction [waves][3]float64
 	for w := range direction {
-		direction[w] = [3]float64{random.NormFloat64() / waveLength, random.NormFloat64() / waveLength, 2 * math.Pi * random.Float64()}
+		alongX, alongY := random.NormFloat64()/waveLength, random.NormFloat64()/waveLength
+		direction[w] = [3]float64{alongX, alongY, 2 * math.Pi * random.Float64()}
 	}
 	var weather [waves + 2]float64
 	for day := range days + laterDays {

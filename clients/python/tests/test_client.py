@@ -89,7 +89,7 @@ def test_settings_by_site(readings):
 def test_a_file_takes_settings_as_flags(readings, tmp_path):
     path = tmp_path / "-past.csv"
     readings.to_csv(path, index_label="date")
-    with pytest.warns(infostruct.InfostructWarning, match='column "date" is taken for the time'):
+    with pytest.warns(infostruct.InfostructWarning, match='taken for the time.*column "date"'):
         result = infostruct.design(path, 2, shrinkage=0.2, test=readings[:9], time_limit=30, strategies=False)
     assert result.test.rows == 9 and result.agents == []
 

@@ -68,6 +68,10 @@ func (t *Table) Readings(hints Hints) (*Readings, error) {
 	if err := s.checkLongForm(len(columns)); err != nil {
 		return nil, err
 	}
+	if len(columns) > 1 && all(readings.Names, date.MatchString) {
+		t.warnf(s.header.Line, "the columns are named like times, but each is read as a site; "+
+			"transpose the table if its rows are the sites")
+	}
 	var err error
 	readings.Values, err = s.numbers(columns)
 	return readings, err

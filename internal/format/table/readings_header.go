@@ -137,12 +137,15 @@ func (s *series) headerAmong(headings []Row, kinds []columnKind) int {
 			continue
 		}
 		score := 1
-		for _, merit := range []bool{filled == len(names), areDistinct(names), len(heading.Cells) <= s.width} {
+		for _, merit := range []bool{
+			filled == len(names), areDistinct(names), len(heading.Cells) <= s.width, s.IsLabel(heading.cell(s.margin)),
+		} {
 			if merit {
 				score++
 			}
 		}
-		if score > bestScore {
+		// A header stands above its units. But between blanks, any title of enough words looks like one.
+		if score > bestScore || score == bestScore && s.delimiter == spaces {
 			best, bestScore = i, score
 		}
 	}
