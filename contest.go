@@ -125,8 +125,8 @@ func (r *referee) settle(ctx context.Context) (*ContestResult, error) {
 		first := result
 		result, sharper, err = r.play(ctx)
 		if ctx.Err() != nil {
-			first.Stop = Stop(search.StopOf(ctx))
-			return first, nil
+			result, err = first, nil
+			result.Stop = Stop(search.StopOf(ctx))
 		}
 	}
 	if err != nil {
@@ -179,7 +179,8 @@ func newReferee(ctx context.Context, p *Problem, settings ContestSettings) (*ref
 
 func (c *compiled) contestants(settings ContestSettings) (sides [2]int, err error) {
 	if len(c.Teams) < 2 {
-		return sides, inputErrorf("", "a contest needs two teams, and this problem has one; add teams, or on a network an attacker")
+		return sides, inputErrorf("",
+			"a contest needs two teams, and this problem has one; add teams, or on a network an attacker")
 	}
 	teams, err := c.teamNames.findAll(setting("limit"), slices.Sorted(maps.Keys(settings.Limits)))
 	if err != nil {
@@ -190,7 +191,7 @@ func (c *compiled) contestants(settings ContestSettings) (sides [2]int, err erro
 			c.Teams[0].Name, c.Teams[1].Name)
 	}
 	leader, known := c.teamNames.lookUp(settings.Leader)
-	if settings.Leader != "" && !(known && slices.Contains(teams, leader)) {
+	if settings.Leader != "" && (!known || !slices.Contains(teams, leader)) {
 		return sides, inputErrorf("leader", "the leader %q is not one of the two teams in the contest, %s",
 			settings.Leader, quoted(c.teamNames.of(teams)))
 	}

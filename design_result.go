@@ -204,7 +204,9 @@ func (d *designer) addAgainst(ctx context.Context, r *Result, f *finding, space 
 	if err != nil {
 		return err
 	}
-	own := &Against{Selected: solution.With, Cost: solution.Costs[r.Team], Price: space.Price(d.own), Allowed: space.Admits(d.own)}
+	own := &Against{
+		Selected: solution.With, Cost: solution.Costs[r.Team], Price: space.Price(d.own), Allowed: space.Admits(d.own),
+	}
 	if d.measure() != nil {
 		own.Measure = solution.Measure
 	}

@@ -99,7 +99,8 @@ func (d *designer) options(o *objective, point int) search.Options {
 	}
 	if s.Progress != nil {
 		options.Progress = func(p search.Progress) {
-			s.Progress(Progress{Stage: p.Stage, Share: p.Share, Cost: finite(o.whole(p.Best.Cost)), Bound: finite(o.whole(p.Bound))})
+			cost, bound := finite(o.whole(p.Best.Cost)), finite(o.whole(p.Bound))
+			s.Progress(Progress{Stage: p.Stage, Share: p.Share, Cost: cost, Bound: bound})
 		}
 	}
 	if o == d.objective && d.path != nil {

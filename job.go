@@ -139,7 +139,8 @@ func (p *Problem) checkExpansion() error {
 		}
 	}
 	if elements > maxExpanded {
-		return inputErrorf("", "the problem's implicit matrices have %.3g elements, which would not fit in a worker's memory", elements)
+		return inputErrorf("",
+			"the problem's implicit matrices have %.3g elements, which would not fit in a worker's memory", elements)
 	}
 	return nil
 }

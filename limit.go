@@ -70,7 +70,8 @@ func (c *compiled) applyLimit(limits *search.Limits, team int, limit Limit) erro
 	case limit.Count != nil && limit.AtMost != nil:
 		return inputErrorf(key, "give either an exact number of picks or a largest one, not both")
 	case limit.Count != nil && *limit.Count > offered && len(c.Teams) > 1:
-		return ofKind(ErrInfeasible, inputErrorf("k", "k is %d, but %s has only %d candidates", *limit.Count, c.who(team), offered))
+		return ofKind(ErrInfeasible, inputErrorf("k",
+			"k is %d, but %s has only %d candidates", *limit.Count, c.who(team), offered))
 	case limit.Count != nil && *limit.Count > offered:
 		return ofKind(ErrInfeasible, inputErrorf("k", "k is %d, but there are only %d candidates", *limit.Count, offered))
 	case limit.Count != nil:

@@ -66,7 +66,8 @@ const maxSamples = 1_000_000
 // If the context ends or the time runs out, it reports the checks that are done.
 func Modularity(ctx context.Context, p *Problem, settings ModularitySettings) (*ModularityResult, error) {
 	if settings.Samples < 0 || settings.Samples > maxSamples {
-		return nil, inputErrorf("samples", "the number of samples is %d; it must lie between 1 and %d", settings.Samples, maxSamples)
+		return nil, inputErrorf("samples",
+			"the number of samples is %d; it must lie between 1 and %d", settings.Samples, maxSamples)
 	}
 	if err := checkTimeLimit(settings.TimeLimit); err != nil {
 		return nil, err

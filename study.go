@@ -51,7 +51,7 @@ type MethodStats struct {
 	// MedianMiss is the median gap among the instances where the optimum was missed.
 	MedianMiss  float64   `json:"median_miss"`
 	Evaluations float64   `json:"evaluations"` // the mean for an instance
-	Seconds     float64   `json:"seconds"`     // the mean for an instance on one thread; the one figure that varies between runs
+	Seconds     float64   `json:"seconds"`     // the mean for an instance on one thread; it alone varies between runs
 	Gaps        []float64 `json:"-"`           // of each instance
 }
 
@@ -132,7 +132,8 @@ func (s *StudySettings) complete() error {
 	} {
 		*size.value = cmp.Or(*size.value, size.standard)
 		if *size.value < 1 || *size.value > size.most {
-			return inputErrorf(size.key, "the number of %s is %d; it must lie between 1 and %d", size.name, *size.value, size.most)
+			return inputErrorf(size.key,
+				"the number of %s is %d; it must lie between 1 and %d", size.name, *size.value, size.most)
 		}
 	}
 	candidates := s.Agents * s.Candidates

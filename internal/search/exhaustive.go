@@ -24,9 +24,8 @@ func (r *run) exhaustive(ctx context.Context) error {
 		return err
 	}
 	if !within {
-		return refusal.TooLargef(
-			"exhaustive search would have to evaluate %s sets, and can finish about %d at this size; use the method exact or auto",
-			r.space.describeCount(), limit)
+		return refusal.TooLargef("exhaustive search would have to evaluate %s sets, and can finish about %d at this size; "+
+			"use the method exact or auto", r.space.describeCount(), limit)
 	}
 	size := int(max(smallestBatch, min(largestBatch, batchEffort/r.typicalEffort())))
 	batch, done := make([][]int, 0, min(size, total)), 0

@@ -38,7 +38,7 @@ func execute(ctx context.Context, executor Executor, tasks []wire.Task, take fun
 		if err != nil || taken[i] {
 			return err
 		}
-		if result.Err() != nil {
+		if result.Refusal != "" {
 			refused = result.Err()
 			stop()
 			return nil
