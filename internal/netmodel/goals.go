@@ -82,11 +82,6 @@ type Target struct {
 	Scale      float64 // from the unit of t to Unit; zero means 1
 }
 
-// Estimate is the cost ½ E‖u − Basis·x‖², where the area of node owner(k) estimates element k.
-func (n *Network) Estimate(owner func(k int) int) Objective {
-	return n.EstimateTarget(Target{Node: owner, Weight: 0.5})
-}
-
 // EstimateTarget is the cost E Σ w_k (u_k − t_k)². So P = 2 diag(w), Q = −P T and S = T'PT, for t = T x,
 // with the decisions in the order of their areas.
 func (n *Network) EstimateTarget(t Target) Objective {

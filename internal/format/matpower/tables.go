@@ -83,7 +83,9 @@ func (r *row) at(column int) float64 { return r.values[column-1] }
 
 func (r *row) finite(column int, name string) float64 {
 	x := r.at(column)
-	if math.IsNaN(x) || math.IsInf(x, 0) {
+	if isComplex(x) {
+		r.failf("the %s is complex", name)
+	} else if math.IsNaN(x) || math.IsInf(x, 0) {
 		r.failf("the %s is %v", name, x)
 	}
 	return x
