@@ -19,12 +19,17 @@ func TestExamplesGiveOneAnswerByEveryRoute(t *testing.T) {
 		t.Run(example.Name, func(t *testing.T) {
 			succeed(t, "", strings.Fields(example.Try)[1:]...)
 			design := func(stdin, file string) infostruct.Result {
-				return runJSON[infostruct.Result](t, stdin, "design", file, "-k", "2")
+				return runJSON[infostruct.Result](t, stdin, "design", file, "-k", "2", "--method", "greedy")
 			}
 			want, printed, folder := design("", "example:"+example.Name), succeed(t, "", "example", example.Name), t.TempDir()
 			write(t, folder+"/saved.yaml", printed)
 			copied := runJSON[struct{ Written []string }](t, "", "example", example.Name, "-o", folder+"/copy").Written
 			for route, got := range map[string]infostruct.Result{"pipe": design(printed, "-"), "saved": design("", folder+"/saved.yaml"), "copied": design("", copied[0])} {
+				want := want
+				if want.Validation != nil && route != "copied" {
+					// A design fits the model for itself, while a plain problem holds the fit of an export.
+					want = design(succeed(t, "", "export", "example:"+example.Name), "-")
+				}
 				if !near(got.Cost, want.Cost, 1e-9) {
 					t.Errorf("%s: the cost is %v, want %v", route, got.Cost, want.Cost)
 				}
@@ -62,7 +67,7 @@ func TestSimulationAgreesWithThePrediction(t *testing.T) {
 	}
 	for _, example := range examples.All() {
 		file := "example:" + example.Name
-		runs = append(runs, []string{file, ""}, []string{file, strings.Join(runJSON[infostruct.Result](t, "", "design", file, "-k", "2").Selected, ",")})
+		runs = append(runs, []string{file, ""}, []string{file, strings.Join(runJSON[infostruct.Result](t, "", "design", file, "-k", "2", "--method", "greedy").Selected, ",")})
 	}
 	for _, r := range runs {
 		simulated := runJSON[infostruct.Simulation](t, "", "simulate", r[0], "--with", r[1], "--samples", "20000")
