@@ -13,6 +13,9 @@ const (
 	// patience is how long work may go on after its context has ended. It lets work that watches
 	// the context end by itself, and keeps the whole wait within two seconds.
 	patience = 500 * time.Millisecond
+	// finishing is how long a search that was interrupted may take to deliver its best result.
+	// That needs one more solve, which takes some seconds on the largest networks.
+	finishing = 10 * time.Second
 	// loadingGrace is how long loading may overrun the time limit, so that a very short limit still gives a first set.
 	loadingGrace = 1500 * time.Millisecond
 )
@@ -41,12 +44,16 @@ func promptlyUnless[T any](ctx context.Context, worthWaiting func() bool, work f
 		if !worthWaiting() {
 			return nothing, ctx.Err()
 		}
-		err = <-done
+		select {
+		case err = <-done:
+		case <-time.After(finishing):
+			return nothing, ctx.Err()
+		}
 	}
 	return result, err
 }
 
-// searching is promptly for a search. One that has begun is waited for, since it ends with its best result.
+// searching is promptly for a search. One that has begun is waited for longer, since it ends with its best result.
 func searching[T any](ctx context.Context, a *app, search func() (T, error)) (T, error) {
 	return promptlyUnless(ctx, func() bool {
 		if !a.bar.begun.Load() {
