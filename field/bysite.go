@@ -200,10 +200,12 @@ func (b *builder) marked(key string, names []string, byDefault bool) ([]bool, er
 	marks := slices.Repeat([]bool{byDefault && names == nil}, len(b.sites))
 	for k, name := range normal(names) {
 		site, inModel := b.index[name]
-		if !inModel {
+		switch {
+		case inModel:
+			marks[site] = true
+		case !b.leftOut[name] || key != "forbidden": // a site that is left out is as good as forbidden
 			return nil, netmodel.Errorf(fmt.Sprintf("%s[%d]", key, k), "%s: %s", key, b.unknown(name))
 		}
-		marks[site] = true
 	}
 	return marks, nil
 }

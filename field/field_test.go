@@ -291,7 +291,8 @@ const small = "a,b,c\n1.5,2,7\n2.5,1,3\n0.5,4,4\n3.5,3,9\n1.0,5,2\n"
 func TestSettingsBySite(t *testing.T) {
 	sites := file(t, "Station;Lon;Lat;Owner;Price\nc;-179,5;60;west;3\nb;179,5;60;east;2\na;179;61;east;1\nz;0;0;east;1")
 	model := must(Build(t.Context(), Options{
-		Data: csv(small), Coordinates: sites, Areas: sites, Prices: sites, Forbidden: []string{"a"}, FeedPrice: new(0.5),
+		Data: csv(small), Coordinates: sites, Areas: sites, Prices: sites,
+		Forbidden: []string{"a", "z"}, FeedPrice: new(0.5),
 	}))(t)
 	var offered []string
 	for _, c := range model.Problem.Candidates {
