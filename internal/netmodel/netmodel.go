@@ -5,6 +5,7 @@ package netmodel
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
@@ -83,7 +84,7 @@ func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, erro
 	if err := n.readPrices(offer.PriceFile); err != nil {
 		return nil, err
 	}
-	n.Map.Sites, n.Map.Links = map[string]network.Site{}, map[string]network.Link{}
+	n.Map.Sites, n.Map.Links = make(map[string]network.Site, len(n.Sensors)), map[string]network.Link{}
 	n.Problem = &infostruct.Problem{State: n.state(), Cost: &objective.Cost, Measure: objective.Measure}
 	for area := range n.areas {
 		n.Problem.Agents = append(n.Problem.Agents, infostruct.Agent{Name: n.agent(area), Decisions: objective.Decisions[area]})
@@ -95,6 +96,7 @@ func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, erro
 	if err != nil {
 		return nil, err
 	}
+	n.Problem.Candidates = slices.Grow(n.Problem.Candidates, len(n.Sensors)+len(links))
 	for _, sensor := range n.Sensors {
 		if sensor.Installed {
 			n.install(sensor, n.areaOf[sensor.Site.From])

@@ -6,7 +6,9 @@ import "math"
 // a mark of its own, so a column that a model uses refuses it, and one that no model uses may hold it.
 var complexNumber = math.Float64frombits(0x7ff8_0000_0000_00c0)
 
-func isComplex(x float64) bool { return math.Float64bits(math.Abs(x)) == math.Float64bits(complexNumber) }
+func isComplex(x float64) bool {
+	return math.Float64bits(math.Abs(x)) == math.Float64bits(complexNumber)
+}
 
 var operators = map[string]func(a, b float64) float64{
 	"+":  func(a, b float64) float64 { return a + b },
