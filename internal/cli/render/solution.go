@@ -63,7 +63,7 @@ func (p *Page) measure(s *infostruct.Solution) {
 	sentence := fmt.Sprintf("The %s is %s", m.Name, Amount(m.Value, m.Unit))
 	if scored := Scored(&infostruct.Result{Measure: m, Validation: s.Validation, Test: s.Test}); scored != "" {
 		p.Headf("The RMS error is %s.", scored)
-		sentence += " on the fitted data, which flatters"
+		sentence += " on the fitted data, which may flatter"
 	}
 	p.Linef("%s", strings.TrimSpace(sentence+". "+WorstText(m)))
 }

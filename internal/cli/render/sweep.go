@@ -38,7 +38,7 @@ func (p *Page) Sweep(results []*infostruct.Result) {
 	p.Table("l"+strings.Repeat("r", len(rows[0])-2)+"l", rows)
 	p.Gap()
 	if Scored(first) != "" {
-		p.Linef("Cross-validation and test rows give measured errors. The rest is on the fitted data, which flatters.")
+		p.Linef("Cross-validation and test rows give measured errors. The rest is on the fitted data, which may flatter.")
 	}
 	if restrictions := Restrictions(first); restrictions != nil {
 		p.Linef("Further limits on every row: %s.", strings.Join(restrictions, "; "))

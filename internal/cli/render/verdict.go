@@ -25,7 +25,7 @@ func Fitted(r *infostruct.Result) string {
 	if Scored(r) == "" {
 		return ""
 	}
-	return "On the fitted data, which flatters, " + Change(r) + ". Bounds and steps are on that data too."
+	return "On the fitted data, which may flatter, " + Change(r) + ". Bounds and steps are on that data too."
 }
 
 // Change says how a design moves the measure, or else the cost.
@@ -194,10 +194,14 @@ func Comparison(r *infostruct.Result) string {
 		subject, value, best = r.Measure.Name, inUnit(own.Cost), r.Measure.Value
 		text = func(v float64) string { return Amount(v, r.Measure.Unit) }
 	}
-	sentence := fmt.Sprintf("Your plan's %s is %s, against this design's %s", subject, text(value), text(best))
+	opening := "Your plan's " + subject
+	if scored := Scored(&infostruct.Result{Measure: r.Measure, Validation: own.Validation, Test: own.Test}); scored != "" {
+		opening = fmt.Sprintf("Your plan's RMS error is %s, against this design's %s. On the fitted data it", scored, Scored(r))
+	}
+	sentence := fmt.Sprintf("%s is %s, against this design's %s", opening, text(value), text(best))
 	switch {
 	case text(value) == text(best):
-		sentence = fmt.Sprintf("Your plan's %s is the same as this design's, %s", subject, text(value))
+		sentence = fmt.Sprintf("%s is the same as this design's, %s", opening, text(value))
 	case best > 0 && value > best:
 		sentence += ": " + Percent(value/best-1) + " higher"
 	}
@@ -205,10 +209,6 @@ func Comparison(r *infostruct.Result) string {
 		sentence += fmt.Sprintf(", at a price of %s against %s", Number(own.Price), Number(r.Price))
 	}
 	sentence += "."
-	if scored := Scored(&infostruct.Result{Measure: r.Measure, Validation: own.Validation, Test: own.Test}); scored != "" {
-		sentence = fmt.Sprintf("Your plan's RMS error is %s, against this design's %s. On the fitted data: %s",
-			scored, Scored(r), sentence)
-	}
 	if !own.Allowed {
 		sentence += " It does not meet the limits."
 	}
