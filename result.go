@@ -40,7 +40,7 @@ type Result struct {
 
 	Optimal bool     `json:"optimal"` // true only if proven
 	Bound   *float64 `json:"bound"`   // no allowed set costs less; nil if none is known
-	// BoundName says what gave the Bound, such as "everything added" or "rank, with branching".
+	// BoundName says what gave the Bound, such as "everything added", "rank" or "branch and bound".
 	BoundName string `json:"bound_name,omitempty"`
 	// LooseBound says that the set is far from the Bound although no exchange that was tried improves it.
 	// It may then well be the bound that is poor, and not the set.

@@ -19,19 +19,21 @@ type limit struct {
 
 // conflict is the error for a space without a set. It names limits that cannot be met together.
 func (s *Space) conflict(ctx context.Context) error {
-	const shown = 12
 	filter := deletionFilter{limits: s.Limits, budget: second / 2}
 	if s.Max == len(s.open) {
 		filter.limits.Max = cmp.Or(s.Min, len(s.Offered)) // it was cut to the candidates that are not forbidden
 	}
 	filter.sift(ctx, s.eachLimit())
-	named := filter.needed
+	named, shown, least := filter.needed, 12, s.leastNeeded(ctx)
+	if least != "" {
+		shown = 4 // that figure says more than the groups' names
+	}
 	if more := len(named) - shown; more > 0 {
 		// The count and the budget come last, and are always worth naming.
 		named = slices.Concat(named[:shown-2], []string{fmt.Sprintf("%d more", more)}, named[len(named)-2:])
 	}
 	return refusal.Kindf(refusal.ErrInfeasible,
-		"no set of candidates meets these limits together: %s%s", strings.Join(named, "; "), s.leastNeeded(ctx))
+		"no set of candidates meets these limits together: %s%s", strings.Join(named, "; "), least)
 }
 
 // leastNeeded says what a cover takes, where that is more than the count or the budget allows.

@@ -20,6 +20,8 @@ const (
 	// roundShare is the work of a round as a share of all before it, where the proof may be cut short.
 	// Small rounds keep to the subtrees that hold the bound down, and overshoot a budget by little.
 	roundShare = 0.25
+	// longTasks is how many tasks that use up their quota make such a round. More would spend their time on starting.
+	longTasks = 4
 )
 
 // The names of bounds that no relaxation gives.
@@ -82,10 +84,13 @@ func (t *tree) exploreWhileHopeful(ctx context.Context) error {
 	return nil
 }
 
-// hopeful reports whether the bound could reach the best set within a budget. It rises in fits, and more
-// slowly as time goes on, so the test is generous: that it keeps the pace of the last three quarters of the work.
+// hopeful reports whether the bound could reach the best set within a budget,
+// going by its pace over the last three quarters of the work.
 func (t *tree) hopeful(budget float64) bool {
-	const patience = 0.1 // the share of the budget before which the pace says little
+	const (
+		patience = 0.1 // the share of the budget before which the pace says little
+		spurt    = 3   // the bound rises in fits, and up to so many times faster as the last subtrees close
+	)
 	if t.spent < patience*budget || math.IsInf(t.bound(), -1) {
 		return true
 	}
@@ -99,7 +104,7 @@ func (t *tree) hopeful(budget float64) bool {
 		return true
 	}
 	pace := (t.bound() - then.bound) / (t.spent - then.spent)
-	return t.bound()+pace*(budget-t.spent) >= t.task(Subtree{}).cutoff(&t.run.best)
+	return t.bound()+spurt*pace*(budget-t.spent) >= t.task(Subtree{}).cutoff(&t.run.best)
 }
 
 func (t *tree) task(subtree Subtree) Task {
@@ -119,13 +124,13 @@ func (t *tree) task(subtree Subtree) Task {
 
 // plan sets the quota of the next round, and returns its number of tasks.
 func (t *tree) plan() int {
-	if t.run.method.unlimited {
+	options := t.run.options
+	if t.run.method.unlimited || options.UseTime && options.Explore != nil {
 		t.quota = min(2*t.quota, lastQuota)
 		return mostTasks
 	}
-	// The tasks grow in size and in number alike.
 	effort := max(roundShare*t.spent, fewestTasks*firstQuota)
-	t.quota = min(max(firstQuota, math.Sqrt(effort*firstQuota)/2), lastQuota)
+	t.quota = min(max(firstQuota, effort/longTasks), lastQuota)
 	return int(max(fewestTasks, min(mostTasks, effort/max(t.taskEffort, t.quota/4))))
 }
 
