@@ -42,7 +42,7 @@ func (r *reduction) check(cost float64) error {
 
 func inaccuratef(format string, args ...any) error {
 	return faultf("horizon", "the problem is too ill-conditioned to solve to six digits in double precision: "+format+
-		". That happens over a long horizon if the plant is unstable and the pattern gives it no stable controller that stabilises it,"+
+		". That happens over a long horizon if the plant is unstable and the pattern gives it no stable, stabilising controller,"+
 		" or if noises or weights differ by many orders of magnitude. Shorten the horizon, or bring the scales closer", args...)
 }
 

@@ -36,7 +36,8 @@ const descentRounding = 1e-8
 
 func newBracket(st *structure, anyPattern bool, problem *infostruct.Problem) (*bracket, error) {
 	if key, cause := st.difference(); cause != "" && !anyPattern {
-		return nil, faultf(key, "with actuators for sale the controllers must all know the same, but %s; set patterns to any", cause)
+		return nil, faultf(key, "with actuators for sale the controllers must all know the same, but %s; "+
+			"set patterns to any", cause)
 	}
 	b := &bracket{
 		evaluated: evaluated{structure: st}, anyPattern: anyPattern, start: newMemo[dense.Matrix](0),

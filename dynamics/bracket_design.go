@@ -37,7 +37,9 @@ func (b *bracket) sweep(
 }
 
 // claim replaces a result's claims by true ones.
-func (b *bracket) claim(ctx context.Context, problem *infostruct.Problem, settings infostruct.Settings, r *infostruct.Result) {
+func (b *bracket) claim(
+	ctx context.Context, problem *infostruct.Problem, settings infostruct.Settings, r *infostruct.Result,
+) {
 	withdrawClaims(r)
 	r.PatternBound = r.Solution.PatternBound
 	setBound(r, b.floor, centralisedBound)
@@ -72,7 +74,8 @@ func (b *bracket) searchBounds(
 	bounds := *problem
 	bounds.Evaluator = lowerEnd{b}
 	settings := infostruct.Settings{
-		Limit: r.Limit, Target: r.Target, Method: infostruct.Exact, Require: given.Require, Forbid: given.Forbid, Threads: given.Threads,
+		Limit: r.Limit, Target: r.Target, Method: infostruct.Exact,
+		Require: given.Require, Forbid: given.Forbid, Threads: given.Threads,
 	}
 	if given.TimeLimit == 0 && given.Method != infostruct.Exact && given.Method != infostruct.Exhaustive {
 		settings.TimeLimit = boundTime

@@ -101,8 +101,8 @@ func (e *estimation) Solve(ctx context.Context, set []int) (*infostruct.Solution
 	const harmless = 1e20 // a ratio of variances that leaves six digits
 	if !(e.openLoop <= harmless*cost) && cost > 0 {
 		solution.Warnings = append(solution.Warnings,
-			"the state grows so far beyond the filter's error that gains on the raw outputs lose their digits, though the cost holds; "+
-				"the steady filter does not suffer from that")
+			"the state grows so far beyond the filter's error that gains on the raw outputs lose their digits, "+
+				"though the cost holds; the steady filter does not suffer from that")
 	}
 	return solution, ctx.Err()
 }
@@ -118,7 +118,7 @@ func (e *estimation) filters(p *plant, pattern pattern) []infostruct.Strategy {
 		p.beliefs(pattern[i], p.horizon*p.outputs, func(t int, b belief) {
 			if t < e.times() {
 				known, mean := e.known(pattern[i], min(t, p.horizon-1)), algebra.Step(means.states, t, p.states)
-				agents[t*len(e.deciders)+k] = e.strategy(e.agentName(i, t), b.estimate, known, means.outputs.Data, mean.Data[:p.states])
+				agents[t*len(e.deciders)+k] = e.strategy(e.agentName(i, t), b.estimate, known, means.outputs.Data, mean.Data)
 			}
 		})
 	}

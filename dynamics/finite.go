@@ -44,7 +44,8 @@ func newFinite(st *structure) (*finite, error) {
 	f, twin := &finite{structure: st, factors: st.factors()}, st.twin()
 	reg, ok := f.regulate()
 	if !ok && f.factors.r.Rows < f.inputs {
-		return nil, faultf("input_cost", "input_cost is singular, and some input then costs nothing at some step; make it positive definite")
+		return nil, faultf("input_cost",
+			"input_cost is singular, and some input then costs nothing at some step; make it positive definite")
 	}
 	twinReg, twinOK := twin.regulate()
 	if !ok || !twinOK {

@@ -95,7 +95,8 @@ func arrived(delays []int, age int) []int {
 // The inputs of all steps are given in the estimate's columns; the visit may fill that time's rows.
 func (p *plant) filter(delays []int, inputs dense.Matrix, visit func(t int, b belief)) {
 	// The filter has settled on the times before first, of which nothing more will be heard.
-	settled, first, all := belief{estimate: dense.New(p.states, inputs.Cols), cov: p.initial}, 0, len(arrived(delays, p.horizon))
+	settled := belief{estimate: dense.New(p.states, inputs.Cols), cov: p.initial}
+	first, all := 0, len(arrived(delays, p.horizon))
 	for t := 0; t < p.horizon && p.Err() == nil; t++ {
 		b := settled
 		for s := first; s < t; s++ {

@@ -130,7 +130,8 @@ func (st *structure) corrections(least, most pattern) drive {
 	}}
 }
 
-// catchesUp bounds the steps until one who sees at least with these delays knows all that b does, who sees at most with those.
+// catchesUp bounds the steps until a controller knows all that b does. Its delays are least or shorter,
+// and b's are most or longer.
 func (st *structure) catchesUp(least []int, b int, most []int) int {
 	behind := 0
 	for j, d := range most {

@@ -102,7 +102,8 @@ func (st *structure) difference() (key, cause string) {
 	for e := -1; e < len(st.offers); e++ {
 		key, when, p := "controllers", "", st.base
 		if e >= 0 {
-			key, when, p = fmt.Sprintf("candidates[%d].to", e), fmt.Sprintf("with candidate %q, ", st.offers[e].name), st.with([]int{e})
+			key, when = fmt.Sprintf("candidates[%d].to", e), fmt.Sprintf("with candidate %q, ", st.offers[e].name)
+			p = st.with([]int{e})
 		}
 		if a, b, j := differing(p, st.deciders); j >= 0 {
 			return key, fmt.Sprintf("%s%q and %q do not see output %d alike", when, st.names[a], st.names[b], j+1)
@@ -111,7 +112,8 @@ func (st *structure) difference() (key, cause string) {
 	return "", ""
 }
 
-// differing finds two of the controllers and an output that they see with different delays. The output is -1 if there is none.
+// differing finds two of the controllers and an output that they see with different delays.
+// The output is -1 if there is none.
 func differing(p pattern, controllers []int) (a, b, output int) {
 	for _, i := range controllers {
 		for j, d := range p[i] {

@@ -59,7 +59,8 @@ func (f *finite) reduceAround(k nominal, least, most pattern) *reduction {
 	less := func(these, gain dense.Matrix, tr trace) dense.Matrix {
 		return f.SubMul(these.Clone(), gain, tr.signals.RowRange(0, gain.Cols))
 	}
-	shocks, pulses := f.run(f.factors, k.feedback, f.shocks(f.factors)), f.run(f.factors, k.feedback, f.corrections(least, most))
+	shocks := f.run(f.factors, k.feedback, f.shocks(f.factors))
+	pulses := f.run(f.factors, k.feedback, f.corrections(least, most))
 	r := &reduction{
 		nominal: k, push: less(pulses.inputs, k.feedback, pulses), effect: less(pulses.outputs, k.forecast, pulses),
 		readings: less(shocks.outputs, k.forecast, shocks), conditioning: math.Inf(1),

@@ -97,7 +97,9 @@ type finiteLoop struct {
 	respond func(p *plant, d drive, offsets bool) trace
 }
 
-func newFiniteLoop(p *plant, f factors, offset []float64, respond func(*plant, drive, bool) trace) (_ *finiteLoop, err error) {
+func newFiniteLoop(
+	p *plant, f factors, offset []float64, respond func(*plant, drive, bool) trace,
+) (_ *finiteLoop, err error) {
 	l := &finiteLoop{plant: p, factors: f, offset: offset, respond: respond}
 	for i, covariance := range []dense.Matrix{p.initial, p.w, p.v} {
 		l.sources[i], err = simulate.WithCovariance(covariance)

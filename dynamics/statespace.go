@@ -107,7 +107,8 @@ func (s *steady) Solve(ctx context.Context, set []int) (*infostruct.Solution, er
 		addMatrices(solution, map[string]dense.Matrix{"state_gain": gain})
 	}
 	if !s.estimates && !k.regulator.Damped {
-		solution.Warnings = append(solution.Warnings, "a mode on the unit circle has no cost, so this controller leaves it undamped")
+		solution.Warnings = append(solution.Warnings,
+			"a mode on the unit circle has no cost, so this controller leaves it undamped")
 	}
 	for _, i := range s.deciders {
 		if decisions[i] != nil {

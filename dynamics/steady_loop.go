@@ -71,14 +71,14 @@ func (l *steadyLoop) split(m dense.Matrix) (states, noises dense.Matrix) {
 	return m.ColRange(0, l.next.Rows), m.ColRange(l.next.Rows, m.Cols)
 }
 
-// settle doubles the steps until the loop's covariance gives the steady cost.
+// settle doubles the steps until the loop's covariance gives the steady cost, or its start is forgotten.
 func (l *steadyLoop) settle(cost float64) {
 	transition, noises := l.split(l.next)
 	weight, direct := l.split(l.weighted)
 	covariance := l.MulT(noises, noises)
 	for steps := 1; steps <= maxSettling; steps *= 2 {
 		reached := algebra.Inner(l.Mul(weight, covariance), weight) + algebra.Inner(direct, direct)
-		if reached >= (1-unsettled)*cost {
+		if reached >= (1-unsettled)*cost || algebra.Norm(transition) < unsettled*unsettled {
 			l.settling = steps
 			return
 		}
@@ -104,7 +104,8 @@ func (l *steadyLoop) play(p algebra.Products, random *rand.Rand, count, steps in
 // measure spreads the samples, which are steps, over runs that are each left to settle first.
 func (l *steadyLoop) measure(samples int, seed uint64, threads int) (simulate.Estimate, int, error) {
 	if l.settling == 0 {
-		return simulate.Estimate{}, 0, tooLargef("the closed loop takes over %d steps to settle, too many to simulate", maxSettling)
+		return simulate.Estimate{}, 0, tooLargef(
+			"the closed loop takes over %d steps to settle, too many to simulate", maxSettling)
 	}
 	runs := min(samples, steadyRuns)
 	length, alone := (samples+runs-1)/runs, algebra.Products{Context: l.Context, Threads: 1}

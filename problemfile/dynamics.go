@@ -15,7 +15,7 @@ func init() {
 		Key: "dynamics",
 		Settings: []Setting{
 			goalSetting("control", "estimate"),
-			{Name: "patterns", Help: "invariant, or any to bracket the best cost of any pattern", Values: []string{"invariant", "any"}},
+			{Name: "patterns", Help: "invariant, or any for a bracket on the cost", Values: []string{"invariant", "any"}},
 		},
 		Examples: []Example{{
 			Name:    "platoon",
@@ -99,9 +99,11 @@ func (s *dynamicsSection) assumptions() []string {
 	case s.built.Steady():
 		return append(list, "The controllers all know the same, and are the best that stabilise the plant.")
 	case s.Patterns == "any":
-		return append(list, "Where a pattern is not quadratically invariant, its cost is that of a locally optimal linear controller.")
+		return append(list,
+			"Where a pattern is not quadratically invariant, its cost is that of a locally optimal linear controller.")
 	}
-	return append(list, "Only quadratically invariant patterns are considered, so every cost shown is the best, and can be achieved.")
+	return append(list,
+		"Only quadratically invariant patterns are considered, so every cost shown is the best, and can be achieved.")
 }
 
 func (s *dynamicsSection) attach(f *File) {

@@ -27,7 +27,9 @@ func referenceFigures(m *dynamics.Model) (figures []figure) {
 }
 
 // controlSections are empty unless there is a dynamic model. An interrupted run goes without the trajectories.
-func controlSections(ctx context.Context, m *dynamics.Model, r *infostruct.Result) (hearing, trajectories section, err error) {
+func controlSections(
+	ctx context.Context, m *dynamics.Model, r *infostruct.Result,
+) (hearing, trajectories section, err error) {
 	solution := r.Solution
 	if m == nil || solution == nil {
 		return hearing, trajectories, nil

@@ -119,7 +119,8 @@ func (s *Screen) begin(p algebra.Products, trial Trial) *track {
 	e, old := s.from.equation, s.from.Rows
 	kept := slices.DeleteFunc(slices.Clone(old), func(j int) bool { return !slices.Contains(trial.Rows, j) })
 	after := func(all []int) []int {
-		return append(slices.Clip(kept), slices.DeleteFunc(slices.Clone(all), func(j int) bool { return slices.Contains(kept, j) })...)
+		others := slices.DeleteFunc(slices.Clone(all), func(j int) bool { return slices.Contains(kept, j) })
+		return slices.Concat(kept, others)
 	}
 	rows, dropped := after(trial.Rows), len(old)-len(kept)
 	factor, explained, ok := e.whiten(p, s.from.X, rows)

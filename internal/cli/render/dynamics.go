@@ -31,7 +31,8 @@ func (p *Page) Controllers(s *infostruct.Solution, m *dynamics.Model, pattern []
 	case m.Steady():
 		p.steadyGain(s, m)
 	case m.Estimates():
-		p.Linef("Each estimate is an offset plus gains on all the values known by then; --json and --save give them for every step.")
+		p.Linef("Each estimate is an offset plus gains on all the values known by then; " +
+			"--json and --save give them for every step.")
 	case len(s.Agents) > 0:
 		p.newestGains(s, pattern)
 	}
@@ -94,7 +95,8 @@ func (p *Page) steadyGain(s *infostruct.Solution, m *dynamics.Model) {
 	covariance := s.Matrices["error_covariance"]
 	rows, heading := [][]string{{""}, {"error"}}, "Standard deviation of the error in each state"
 	for i, row := range covariance {
-		rows[0], rows[1] = append(rows[0], fmt.Sprintf("x%d", i+1)), append(rows[1], fmt.Sprintf("%.4g", math.Sqrt(max(row[i], 0))))
+		rows[0] = append(rows[0], fmt.Sprintf("x%d", i+1))
+		rows[1] = append(rows[1], fmt.Sprintf("%.4g", math.Sqrt(max(row[i], 0))))
 	}
 	saved := "the filter"
 	if !m.Estimates() {

@@ -171,7 +171,8 @@ func (st *structure) readCandidates(s *System) error {
 		case len(c.Outputs) == 0 && c.Delay != 0:
 			return faultf(key+".delay", "%s has a delay but no outputs; inputs act at once", subject)
 		case c.Delay >= st.horizon:
-			return faultf(key+".delay", "%s has the delay %d, so nothing arrives within the horizon of %d", subject, c.Delay, st.horizon)
+			return faultf(key+".delay", "%s has the delay %d, so nothing arrives within the horizon of %d",
+				subject, c.Delay, st.horizon)
 		case c.Price != nil && (!(*c.Price >= 0) || math.IsInf(*c.Price, 1)):
 			return faultf(key+".price", "%s has the price %v; it must be a finite number, zero or more", subject, *c.Price)
 		}
@@ -210,7 +211,8 @@ func (st *structure) findDeciders(s *System) error {
 			st.deciders = append(st.deciders, i)
 		case offered >= 0:
 			return faultf(fmt.Sprintf("candidates[%d].to", offered),
-				"candidate %q goes to %q, which sets no input; what a candidate brings is not passed on", st.offers[offered].name, name)
+				"candidate %q goes to %q, which sets no input; what a candidate brings is not passed on",
+				st.offers[offered].name, name)
 		}
 	}
 	if st.deciders == nil { // they only send to each other
