@@ -17,6 +17,7 @@ const (
 	screenedStates = 16  // below which doubling is as quick as screening
 	movesAtOnce    = 128 // after which the search tightens its cutoffs
 	trialsAtOnce   = 32  // that share their products
+	farBetter      = 20  // times cheaper than the anchor, for a set to replace it
 )
 
 // Around prices additions to a set by riccati.Screen, where they change only the sensors or only
@@ -33,9 +34,11 @@ type neighbourhood struct {
 	steady *steady
 	set    []int
 	cost   float64
-	// anchor is the design from which trials start: the set's own, or if it has none, a good neighbour's.
-	anchor  *lqg
-	screens map[*riccati.Solution]*riccati.Screen
+	// anchor is the design from which trials start: the set's own, or one borrowed from a far better neighbour.
+	anchor   *lqg
+	borrowed bool
+	tried    bool // some move has been, since the set last changed
+	screens  map[*riccati.Solution]*riccati.Screen
 }
 
 func (n *neighbourhood) Cost() float64 { return n.cost }
@@ -45,7 +48,7 @@ func (n *neighbourhood) Floors(_ context.Context, candidates []int) ([]float64, 
 }
 
 func (n *neighbourhood) Add(ctx context.Context, candidates []int) (err error) {
-	n.set, n.screens = slices.Concat(n.set, candidates), nil
+	n.set, n.screens, n.borrowed, n.tried = slices.Concat(n.set, candidates), nil, false, false
 	n.anchor, n.cost, err = n.steady.price(ctx, n.set)
 	return err
 }
@@ -53,10 +56,12 @@ func (n *neighbourhood) Add(ctx context.Context, candidates []int) (err error) {
 func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
 	s := n.steady
 	moves = moves[:min(len(moves), movesAtOnce)]
+	if n.anchor == nil || !n.tried {
+		moves = moves[:1] // which gives the rest an anchor, or a cutoff
+	}
+	n.tried = true
 	costs := slices.Repeat([]float64{math.NaN()}, len(moves))
-	if n.anchor == nil {
-		moves, costs = moves[:1], costs[:1]
-	} else {
+	if n.anchor != nil {
 		n.screen(s.plant.under(ctx).Products, moves, costs)
 	}
 	err := parallel.Try(s.Threads, len(moves), func(i int) (err error) {
@@ -70,8 +75,8 @@ func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64
 	}
 	// A far better anchor loses fewer digits on the way to the best.
 	best := slices.Index(costs, slices.Min(costs))
-	if math.IsInf(n.cost, 1) && costs[best] < moves[best].Cutoff && (n.anchor == nil || costs[best] < n.anchor.cost/2) {
-		n.screens = nil
+	if costs[best] < moves[best].Cutoff && (n.anchor == nil || costs[best] < n.anchor.cost/farBetter) {
+		n.screens, n.borrowed = nil, true
 		n.anchor, _, err = s.price(ctx, slices.Concat(n.set, moves[best].Add))
 	}
 	return costs, err
@@ -87,7 +92,7 @@ func (n *neighbourhood) screen(p algebra.Products, moves []search.Move, costs []
 	for i, move := range moves {
 		c := s.choice(slices.Concat(n.set, move.Add))
 		switch {
-		case c.longestDelay() > 0 || math.IsInf(n.cost, 1) && s.hiddenMode(p, c) != nil:
+		case c.longestDelay() > 0 || n.borrowed && s.hiddenMode(p, c) != nil:
 		case slices.Equal(c.inputs, from.inputs):
 			sensors.add(i, riccati.Trial{Rows: c.seen(), Cutoff: move.Cutoff})
 		case slices.Equal(c.delays, from.delays):

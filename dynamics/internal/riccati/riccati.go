@@ -5,7 +5,7 @@
 // for many choices of rows of C. With A', Q, B' and R for A, W, C and V it is the regulator's.
 //
 // This file solves it by doubling, modes.go tells which rows leave it without a solution, and
-// screen.go prices many small changes of the rows from one solution.
+// screen.go prices many small changes of the rows from one solution, with the help of shift.go.
 package riccati
 
 import (

@@ -156,3 +156,27 @@ func TestUnstableRestingPointIsPassedBy(t *testing.T) {
 		t.Errorf("got %v, damped %v", s.X, s.Damped)
 	}
 }
+
+// Without shifts, the slowest mode of this rod would outlast the steps that a trial may take.
+func TestScreenCopesWithSlowModes(t *testing.T) {
+	const n = 20
+	d := data{algebra.Products{Context: t.Context(), Threads: 1}, dense.Identity(n), dense.Identity(n), dense.Identity(n), dense.Identity(n)}
+	for i := range n - 1 {
+		for _, ends := range [][2]int{{i, i + 1}, {i + 1, i}} {
+			d.a.Add(ends[0], ends[1], 0.02)
+			d.a.Add(ends[0], ends[0], -0.02)
+		}
+	}
+	costOf := func(s *riccati.Solution) float64 { return algebra.Inner(s.Posterior, dense.Identity(n)) }
+	from := d.solve(t, 0)
+	all := [][]int{{0, 1}, {0, 2, 19}, {1}, {9}}
+	var trials []riccati.Trial
+	for _, rows := range all {
+		trials = append(trials, riccati.Trial{Rows: rows, Cutoff: math.Inf(1)})
+	}
+	for k, got := range from.Screen(d.Products, dense.Identity(n)).Costs(d.Products, costOf(from), trials) {
+		if want := costOf(d.solve(t, all[k]...)); !(math.Abs(got/want-1) < 1e-10) {
+			t.Errorf("rows %v: got %v, want %v", all[k], got, want)
+		}
+	}
+}

@@ -19,7 +19,8 @@ type Screen struct {
 	from *Solution
 	step dense.Matrix // [A' weight']
 	// y' tail y estimates all that the cost has yet to move, once X moves by y y' in a step.
-	tail dense.Matrix
+	tail   dense.Matrix
+	shifts []shift
 }
 
 // Screen prepares trials for a cost that is tr(weight F weight') and a constant.
@@ -40,14 +41,15 @@ func (s *Solution) Screen(p algebra.Products, weight dense.Matrix) *Screen {
 	tail := p.TMul(white, white)
 	tail.Scale(algebra.Norm(p.MulT(p.Mul(weight, s.X), weight)))
 	back := s.equation.closedLoop(p, s.Update).Transposed()
-	for round := 0; round < maxDoublings && algebra.Norm(back) > 0.1; round++ { // two digits are enough
+	steps := 1.0
+	for ; steps < 1<<maxDoublings && algebra.Norm(back) > 0.1; steps *= 2 { // two digits are enough
 		tail, back = p.Sandwich(tail, back, tail), p.Mul(back, back)
 	}
 	n := s.X.Rows
 	step := dense.New(n, n+weight.Rows)
 	step.ColRange(0, n).CopyTransposed(s.equation.a)
 	step.ColRange(n, step.Cols).CopyTransposed(weight)
-	return &Screen{s, step, tail}
+	return &Screen{s, step, tail, s.equation.shifts(p, steps)}
 }
 
 // Trial asks for the cost under other rows.
@@ -65,7 +67,7 @@ const (
 
 	converged     = 1e-12 // the share of the cost that may be left in the tail
 	cancellation  = 1e3   // the most by which the moves may exceed the cost that they leave
-	checkEvery    = 12    // steps between estimates of the tail, each of which is as dear as a step
+	checkEvery    = 16    // steps between rounds of shifts and estimates of the tail
 	stepsPerState = 40    // from about this many steps, doubling is cheaper
 )
 
@@ -74,6 +76,7 @@ const (
 type track struct {
 	Trial
 	place        int
+	rows         []int // in the factor's order
 	c            dense.Matrix
 	columns      dense.Matrix // of L, one in each row
 	pivots       []float64    // D
@@ -101,17 +104,37 @@ func (s *Screen) Costs(p algebra.Products, cost float64, trials []Trial) []float
 		both.Zero()
 		p.AddMul(both, batch, s.step)
 		batch.CopyFrom(both.ColRange(0, a.Rows))
-		share(tracks, both.ColRange(a.Rows, both.Cols), (*track).charge)
+		share(tracks, both.ColRange(a.Rows, both.Cols), func(t *track, weighted dense.Matrix) {
+			for k, sign := range t.signs {
+				t.charge(weighted.Row(k), sign)
+			}
+		})
 		if step%checkEvery == 0 {
+			s.climb(p, tracks, joint)
 			share(tracks, p.Mul(batch, s.tail), func(t *track, tail dense.Matrix) { costs[t.place] = t.verdict(tail) })
 			tracks = slices.DeleteFunc(tracks, func(t *track) bool { return t.signs == nil })
 			batch = gather(tracks, a.Rows)
 		}
 		for _, t := range tracks {
-			t.absorb(joint)
+			for k, sign := range t.signs {
+				t.absorb(t.vectors.Row(k), sign, joint)
+			}
 		}
 	}
 	return costs
+}
+
+// climb takes a step with each shift and each vector.
+func (s *Screen) climb(p algebra.Products, tracks []*track, joint []float64) {
+	for _, by := range s.shifts {
+		for k, left := 0, slices.Clone(tracks); p.Err() == nil; k++ {
+			left = slices.DeleteFunc(left, func(t *track) bool { return len(t.signs) <= k })
+			if len(left) == 0 {
+				break
+			}
+			s.shiftedStep(p, by, left, k, joint)
+		}
+	}
 }
 
 // begin sets up a track, whose first move of F is what the dropped rows explained less what the added ones do.
@@ -129,7 +152,8 @@ func (s *Screen) begin(p algebra.Products, trial Trial) *track {
 	}
 	count, added, n := len(rows), len(rows)-len(kept), e.a.Rows
 	t := &track{
-		Trial: trial, c: e.c.PickRows(rows), columns: dense.New(count, count+n), vectors: dense.New(dropped+added, n),
+		Trial: trial, rows: rows, c: e.c.PickRows(rows),
+		columns: dense.New(count, count+n), vectors: dense.New(dropped+added, n),
 		signs:  append(slices.Repeat([]float64{1}, dropped), slices.Repeat([]float64{-1}, added)...),
 		margin: addingMargin,
 	}
@@ -175,11 +199,9 @@ func share(tracks []*track, all dense.Matrix, take func(t *track, own dense.Matr
 }
 
 // charge adds a move of F to the cost.
-func (t *track) charge(weighted dense.Matrix) {
-	for k, sign := range t.signs {
-		move := dense.Dot(weighted.Row(k), weighted.Row(k))
-		t.cost, t.travel = t.cost+sign*move, t.travel+move
-	}
+func (t *track) charge(weighted []float64, sign float64) {
+	move := dense.Dot(weighted, weighted)
+	t.cost, t.travel = t.cost+sign*move, t.travel+move
 }
 
 // verdict returns the trial's answer, or NaN. It clears the signs of a track that need not or cannot go on.
@@ -198,29 +220,26 @@ func (t *track) verdict(tail dense.Matrix) float64 {
 	return math.NaN()
 }
 
-// absorb takes the vectors as a move of X, updates the factor, and leaves the move of F in their place.
+// absorb takes a vector's signed square as a move of X, updates the factor, and leaves the move of F in its place.
 // It is method C1 of Gill, Golub, Murray and Saunders (1974), stopped after the rows' columns.
-func (t *track) absorb(joint []float64) {
+func (t *track) absorb(vector []float64, sign float64, joint []float64) {
 	const leastPivot = 1e-4 // of the old one; a smaller pivot has lost too many digits
-	count := len(t.pivots)
+	count, alpha := len(t.pivots), sign
 	joint = joint[:t.columns.Cols]
-	for k, sign := range t.signs {
-		vector, alpha := t.vectors.Row(k), sign
-		for j := range count {
-			joint[j] = dense.Dot(t.c.Row(j), vector)
-		}
-		copy(joint[count:], vector)
-		for j, old := range t.pivots {
-			head, rest, column := joint[j], joint[j+1:], t.columns.Row(j)[j+1:]
-			t.pivots[j] = old + alpha*head*head
-			if t.pivots[j] < leastPivot*old {
-				t.cost = math.NaN()
-			}
-			dense.Axpy(-head, column, rest)
-			dense.Axpy(alpha*head/t.pivots[j], rest, column)
-			alpha *= old / t.pivots[j]
-		}
-		clear(vector)
-		dense.Axpy(math.Sqrt(alpha*sign), joint[count:], vector)
+	for j := range count {
+		joint[j] = dense.Dot(t.c.Row(j), vector)
 	}
+	copy(joint[count:], vector)
+	for j, old := range t.pivots {
+		head, rest, column := joint[j], joint[j+1:], t.columns.Row(j)[j+1:]
+		t.pivots[j] = old + alpha*head*head
+		if t.pivots[j] < leastPivot*old {
+			t.cost = math.NaN()
+		}
+		dense.Axpy(-head, column, rest)
+		dense.Axpy(alpha*head/t.pivots[j], rest, column)
+		alpha *= old / t.pivots[j]
+	}
+	clear(vector)
+	dense.Axpy(math.Sqrt(alpha*sign), joint[count:], vector)
 }
