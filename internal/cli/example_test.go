@@ -67,7 +67,11 @@ func TestSimulationAgreesWithThePrediction(t *testing.T) {
 	}
 	for _, example := range examples.All() {
 		file := "example:" + example.Name
-		runs = append(runs, []string{file, ""}, []string{file, strings.Join(runJSON[infostruct.Result](t, "", "design", file, "-k", "2", "--method", "greedy").Selected, ",")})
+		design := runJSON[infostruct.Result](t, "", "design", file, "-k", "2", "--method", "greedy")
+		runs = append(runs, []string{file, strings.Join(design.Selected, ",")})
+		if design.Baseline != nil { // a plant may have no cost with nothing bought
+			runs = append(runs, []string{file, ""})
+		}
 	}
 	for _, r := range runs {
 		simulated := runJSON[infostruct.Simulation](t, "", "simulate", r[0], "--with", r[1], "--samples", "20000")
