@@ -58,6 +58,11 @@ func TestNamesMatchInEitherUnicodeForm(t *testing.T) {
 func TestMissingFilesHaveTheirKind(t *testing.T) {
 	path := folder(t, "p.yaml", "cost: {P: {file: absent.csv}}")
 	paths := []string{path, filepath.Join(filepath.Dir(path), "absent.yaml")}
+	for _, text := range []string{
+		"grid: {case: absent.m}", "roads: {network: absent.tntp}", "water: {network: absent.inp}", "field: {data: absent.csv}",
+	} {
+		paths = append(paths, folder(t, "p.yaml", text))
+	}
 	for _, m := range models {
 		for _, extension := range m.Extensions {
 			paths = append(paths, filepath.Join(filepath.Dir(path), "absent"+extension))
