@@ -230,7 +230,7 @@ func (d *designer) addAgainst(ctx context.Context, r *Result, f *finding, space 
 
 func (d *designer) warnings(r *Result, f *finding, space *search.Space) []string {
 	var warnings []string
-	if r.Baseline != nil {
+	if d.compiled.brokenRule(nil) < 0 && !math.IsInf(f.found.Baseline, 1) {
 		warnings = d.pickWarnings(r, f)
 	}
 	most := r.Limit.AtMost

@@ -149,6 +149,8 @@ func TestSetsWithoutEquilibriumAreSkipped(t *testing.T) {
 		result := design(t, p, infostruct.Settings{Limit: infostruct.Exactly(1), Method: method})
 		if warnings := strings.Join(result.Warnings, "\n"); result.Selected[0] != "faint" || !strings.Contains(warnings, "skipped") || !strings.Contains(warnings, "worse off") {
 			t.Errorf("%s picks %v and warns %q", method, result.Selected, result.Warnings)
+		} else if result.Baseline == nil {
+			t.Errorf("%s gives no baseline", method)
 		}
 	}
 }

@@ -32,8 +32,8 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 	}
 	r.report("price", 0)
 	effort := autoWork
-	if r.work.unlimited() {
-		effort = math.Inf(1)
+	if r.work.unlimited() && target == AnyCost {
+		effort = math.Inf(1) // under a target, the cover is only the start
 	}
 	least := space.cheapestAllowed(ctx, effort)
 	p := &pricing{run: r, target: target, least: least.set, bound: least.bound, unit: space.priceUnit()}
@@ -49,22 +49,10 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 	}
 	stop := StopOf(ctx)
 
-	r.space = space.withBudget(p.price(), p.best.Set)
-	r.options.Start, r.options.Path = p.best, nil
-	r.work.heuristicBudget, r.work.proofBudget = tieBreakWork, tieBreakWork
-	proves, picks := r.method.proves, len(p.best.Set)
-	switch {
-	case r.space.isCover && r.method.Name != Exhaustive && float64(picks)*r.stepEffort(picks) > tieBreakWork:
-		r.method, r.work.heuristicBudget = Method{first: (*run).rechoose}, 0
-	case r.method.Name == Exact:
-		r.method, _ = Lookup(Auto) // the proof that was asked for is that of the price
-	}
-	result, err := r.minimise(ctx)
+	proves := r.method.proves
+	result, err := p.breakTie(ctx)
 	if err != nil {
 		return nil, err
-	}
-	for len(result.Best) > 1 && result.Best[len(result.Best)-1].Cost > p.target {
-		result.Best = result.Best[:len(result.Best)-1]
 	}
 	p.best = &result.Best[0]
 	result.PriceBound, result.PriceOptimal, result.LooseBound = p.bound, p.proven(), false
@@ -77,6 +65,28 @@ func Cheapest(ctx context.Context, f Function, space *Space, target float64, opt
 	}
 	if p.proven() {
 		result.PriceBound = p.price()
+	}
+	return result, nil
+}
+
+// breakTie looks, within a modest budget, for the best of the sets that are no dearer than the best one.
+func (p *pricing) breakTie(ctx context.Context) (*Result, error) {
+	r, picks := p.run, len(p.best.Set)
+	r.space = r.space.AtPriceOf(p.best.Set)
+	r.options.Start, r.options.Path = p.best, nil
+	r.work.heuristicBudget, r.work.proofBudget = tieBreakWork, tieBreakWork
+	switch {
+	case r.space.isCover && r.method.Name != Exhaustive && float64(picks)*r.stepEffort(picks) > tieBreakWork:
+		r.method, r.work.heuristicBudget = Method{first: (*run).rechoose}, 0
+	case r.method.Name == Exact:
+		r.method, _ = Lookup(Auto) // the proof that was asked for is that of the price
+	}
+	result, err := r.minimise(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for len(result.Best) > 1 && result.Best[len(result.Best)-1].Cost > p.target {
+		result.Best = result.Best[:len(result.Best)-1]
 	}
 	return result, nil
 }
