@@ -8,6 +8,7 @@ import (
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/base/parallel"
+	"github.com/infostruct/infostruct/internal/solver/game"
 	"github.com/infostruct/infostruct/internal/solver/model"
 	"github.com/infostruct/infostruct/internal/testutil/reference"
 )
@@ -34,10 +35,10 @@ func BenchmarkGameGreedy(b *testing.B) {
 	}
 	ours := b.Elapsed().Seconds() / float64(b.N)
 
-	game, costs := must(infostruct.NewTuned(p, func(*model.Tuning) {}, 1))(b).Game(), make([]float64, len(p.Candidates))
+	solver, costs := must(game.New(must(model.Compile(p, 1))(b)))(b), make([]float64, len(p.Candidates))
 	started := time.Now()
 	parallel.For(parallel.Threads(0), len(costs), func(e int) {
-		if fresh, err := game.FreshCosts([]int{e}); err == nil {
+		if fresh, err := solver.FreshCosts([]int{e}); err == nil {
 			costs[e] = fresh[0]
 		}
 	})

@@ -17,6 +17,16 @@ func (p *Problem) Validate() error {
 	return err
 }
 
+func init() {
+	model.Compile = func(problem any, threads int) (*model.Model, error) {
+		c, err := compile(problem.(*Problem), threads)
+		if err != nil {
+			return nil, err
+		}
+		return c.Model, nil
+	}
+}
+
 // compiled is a problem with its names resolved and its matrices checked.
 type compiled struct {
 	*model.Model

@@ -65,7 +65,8 @@ func (n *names) findAll(at place, list []string) ([]int, error) {
 		if seen[i] {
 			return nil, at.errorf("names %q twice", name)
 		}
-		if found[k] = i; seen != nil {
+		found[k] = i
+		if seen != nil {
 			seen[i] = true
 		}
 	}

@@ -21,7 +21,8 @@ func (c *compiled) readState() error {
 	case state.Covariance == nil:
 		return at.errorf("needs a covariance or a precision")
 	}
-	switch c.Size = c.problem.stateSize(given); {
+	c.Size = c.problem.stateSize(given)
+	switch {
 	case c.Size < 1:
 		return at.dot("size").errorf("is %d; it must be at least 1", c.Size)
 	case c.Size > sparse.MaxSize:

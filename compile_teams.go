@@ -42,7 +42,8 @@ func (c *compiled) readCosts() error {
 	places := make([]place, len(teams))
 	for t, team := range teams {
 		at := place{list: "teams", index: t, kind: "team", name: team.Name}
-		if places[t] = at.dot("cost"); c.problem.Cost != nil {
+		places[t] = at.dot("cost")
+		if c.problem.Cost != nil {
 			places[t] = section("cost")
 		}
 		if (team.Cost != nil) == (team.Opposes != "") {

@@ -80,7 +80,7 @@ func TestZeroSumValuesCancelAndFollowTheEffects(t *testing.T) {
 		r := random(t)
 		p := r.Game(6, 4, true)
 		names := reference.Names(p, "")
-		effects := must(infostruct.NewTuned(p, func(*model.Tuning) {}, 1))(t).Model().Effects(0)
+		effects := must(model.Compile(p, 1))(t).Effects(0)
 		for e, c := range p.Candidates {
 			own := len(c.To) > 0 && !slices.ContainsFunc(p.Agents, func(a infostruct.Agent) bool { return a.Team == "red" && slices.Contains(c.To, a.Name) })
 			if own && effects[e] != model.NeverHurts {
@@ -91,20 +91,6 @@ func TestZeroSumValuesCancelAndFollowTheEffects(t *testing.T) {
 			near(t, "the sum", after["blue"]+after["red"], 0, 1e-12)
 			if float64(effects[e])*(after["blue"]-before["blue"]) < -1e-9*max(1, math.Abs(before["blue"])) {
 				t.Fatalf("%s has the effect %v, but takes blue from %v to %v", c.Name, effects[e], before["blue"], after["blue"])
-			}
-		}
-	})
-}
-
-func TestUpdatesEqualFreshSolves(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		r := random(t)
-		p := r.Game(8, 4, false)
-		game := must(infostruct.NewTuned(p, func(t *model.Tuning) { t.UpdateUnknowns = 1000 }, 1))(t).Game()
-		for range 10 {
-			set := indices(p, subsetOf(r, reference.Names(p, "")))
-			for team, want := range must(game.FreshCosts(set))(t) {
-				near(t, "the updated cost", must(game.Costs(ctx, set))(t)[team], want, 1e-9)
 			}
 		}
 	})

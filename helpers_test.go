@@ -11,7 +11,6 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/solver/model"
 	"github.com/infostruct/infostruct/internal/testutil/reference"
 	"github.com/infostruct/infostruct/internal/testutil/testkit"
 	"github.com/infostruct/infostruct/problemfile"
@@ -24,23 +23,6 @@ var ctx = context.Background()
 type failer interface {
 	Helper()
 	Fatalf(format string, args ...any)
-}
-
-// paths names a tuning for each way through the team solver.
-var paths = []struct {
-	name string
-	tune func(*model.Tuning)
-}{
-	{"dense", func(*model.Tuning) {}},
-	{"lazy border", func(t *model.Tuning) { t.EagerColumns, t.WideColumns, t.TableRows = 0, 0, 0 }},
-	{"sparse border", func(t *model.Tuning) { t.EagerColumns, t.WideColumns, t.DenseUnknowns, t.SparseShare = 0, 0, 0, 0 }},
-	{"matrix-free screen", func(t *model.Tuning) {
-		t.EagerColumns, t.NarrowBlock, t.DenseUnknowns, t.NarrowColumns, t.WholeColumns = 0, 0, 0, 0, 0
-	}},
-	{"streaming screen", func(t *model.Tuning) {
-		t.EagerColumns, t.NarrowBlock, t.CachedCells, t.TableRows, t.WholeColumns, t.DecoupledRows = 0, 0, 0, 0, 0, 0
-	}},
-	{"narrow lazy border", func(t *model.Tuning) { t.EagerColumns = 0 }},
 }
 
 func random(t *rapid.T) reference.Random { return reference.NewRandom(rapid.Uint64().Draw(t, "seed")) }

@@ -190,7 +190,8 @@ func (c *compiled) strategies(outcome *model.Outcome) []Strategy {
 func rowsOf(m dense.Matrix) [][]float64 {
 	rows := make([][]float64, m.Rows)
 	for i := range rows {
-		if rows[i] = slices.Clip(m.Row(i)); m.Cols == 0 {
+		rows[i] = slices.Clip(m.Row(i))
+		if m.Cols == 0 {
 			rows[i] = []float64{}
 		}
 		for j, v := range rows[i] {

@@ -1,6 +1,7 @@
 package infostruct_test
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -18,24 +19,14 @@ func solve(t failer, p *infostruct.Problem, with ...string) *infostruct.Solution
 	return must(infostruct.Solve(ctx, p, infostruct.SolveSettings{With: with}))(t)
 }
 
-func indices(p *infostruct.Problem, names []string) (set []int) {
-	for _, name := range names {
-		set = append(set, slices.Index(reference.Names(p, ""), name))
-	}
-	return set
-}
-
-func TestEveryPathAgreesWithThePapersEquations(t *testing.T) {
+func TestSolveAgreesWithThePapersEquations(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := random(t)
 		p := r.Team(reference.Shape{States: 3 + r.IntN(6), Agents: 1 + r.IntN(4), Decisions: 1 + r.IntN(3), Readings: 1 + r.IntN(3), Candidates: 2})
 		p.State.Mean = r.Normal(1, p.State.Size).RawRowView(0)
 		with := subsetOf(r, reference.Names(p, ""))
 		paper := must(reference.SolvePaper(p, with))(t)
-		for _, path := range paths {
-			tuned := must(infostruct.NewTuned(p, path.tune, 2))(t)
-			near(t, path.name, must(tuned.Function(0).Cost(ctx, indices(p, with)))(t)+tuned.Origin(0), paper.Cost, 1e-9)
-		}
+		near(t, "the cost", solve(t, p, with...).Cost, paper.Cost, 1e-9)
 		row := 0
 		for _, agent := range must(infostruct.Solve(ctx, p, infostruct.SolveSettings{With: with, PaperForm: true}))(t).Agents {
 			for d := range agent.Offset {
@@ -49,23 +40,11 @@ func TestEveryPathAgreesWithThePapersEquations(t *testing.T) {
 	})
 }
 
-func TestEveryPathSolvesAwkwardTeams(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		r := random(t)
-		p := r.Awkward(6)
-		with := subsetOf(r, reference.Names(p, ""))
-		want := reference.Costs(p, with)["team"]
-		for _, path := range paths {
-			tuned := must(infostruct.NewTuned(p, path.tune, 2))(t)
-			near(t, path.name, must(tuned.Function(0).Cost(ctx, indices(p, with)))(t)+tuned.Origin(0), want, 1e-9)
-		}
-	})
-}
-
 func TestStrategiesAchieveTheCost(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := random(t)
 		p := r.Awkward(6)
+		r.AddRelays(p, 2)
 		p.State.Mean = nil
 		with := subsetOf(r, reference.Names(p, ""))
 		solution, world := solve(t, p, with...), reference.New(p, with)
@@ -177,4 +156,54 @@ func TestAsymmetryOfRoundingIsAccepted(t *testing.T) {
 	p := loadCase(t, "counterexample.json")
 	p.Cost.P = infostruct.Rows([]float64{1, -0.5 + 1e-9}, []float64{-0.5 - 1e-9, 1})
 	near(t, "the cost", solve(t, p).Cost, -2, 1e-12)
+}
+
+func TestPreparedCostsEqualTheReference(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := random(t)
+		p := r.Game(5, 2, r.IntN(2) == 0)
+		r.AddRelays(p, 2)
+		prepared := must(infostruct.Prepare(ctx, p, 1))(t)
+		for range 4 {
+			with := subsetOf(r, reference.Names(p, ""))
+			want := reference.Costs(p, with)
+			near(t, "blue's cost", must(prepared.Cost(ctx, with))(t), want["blue"], 1e-8)
+			near(t, "red's cost", must(prepared.Costs(ctx, with))(t)["red"], want["red"], 1e-8)
+		}
+	})
+}
+
+func TestDesignsWithRelaysAgreeWithEnumeration(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := random(t)
+		p, team := r.Awkward(4), "team"
+		if r.IntN(2) == 0 {
+			p, team = r.Game(3, 1, true), "blue"
+		}
+		r.AddRelays(p, 3)
+		names := reference.Names(p, "")
+		if team == "blue" {
+			names = slices.DeleteFunc(names, func(name string) bool { return slices.Contains(reference.Names(p, "red"), name) })
+		}
+		settings := infostruct.Settings{Limit: infostruct.AtMost(3)}
+		checkMethods(t, p, settings, team, allowedCosts(p, settings, names, team))
+	})
+}
+
+func TestSimulationDrawsFromASparsePrecision(t *testing.T) {
+	s := must(infostruct.Simulate(ctx, reference.NewRandom(2).Lattice(16, 4), infostruct.SimulateSettings{Samples: 20_000}))(t)
+	if math.Abs(s.Costs["team"]-s.Predicted["team"]) > 4*s.StandardErrors["team"] {
+		t.Errorf("the simulation gives %+v", s)
+	}
+}
+
+func TestErrorsHaveKinds(t *testing.T) {
+	_, err := infostruct.Solve(ctx, loadCase(t, "bad/singular-game.json"), infostruct.SolveSettings{})
+	large := &infostruct.Problem{State: infostruct.State{Size: 1 << 30, Covariance: infostruct.Scalar(1)}}
+	_, infeasible := infostruct.Design(ctx, loadCase(t, "counterexample.json"), infostruct.Settings{Limit: infostruct.Budget(0), Require: []string{"a"}})
+	for kind, err := range map[error]error{infostruct.ErrNoEquilibrium: err, infostruct.ErrTooLarge: large.Validate(), infostruct.ErrInfeasible: infeasible} {
+		if !errors.Is(err, kind) {
+			t.Errorf("%v is not of the kind %q", err, kind)
+		}
+	}
 }

@@ -64,7 +64,7 @@ func TestGreedyKeepsItsGuarantee(t *testing.T) {
 		for _, w := range r.Witnesses {
 			near(t, "the witness", w.WithBoth, reference.Costs(p, append(w.Set, w.A, w.B))["team"], 1e-9)
 		}
-		f := must(infostruct.NewTuned(p, func(*model.Tuning) {}, 1))(t).Function(0).(*team.Solver)
+		f := must(team.New(ctx, must(model.Compile(p, 1))(t)))(t)
 		if spectral, _, err := f.SubmodularityRatio(model.Sequence(0, 6)); err != nil || spectral <= 0 || spectral > *r.Ratio+1e-9 {
 			t.Fatalf("the spectral bound is %v and the exact ratio %v (%v)", spectral, *r.Ratio, err)
 		}

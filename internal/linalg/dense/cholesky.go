@@ -54,3 +54,24 @@ func half(n int) int {
 	}
 	return (n/2 + 4) &^ 7
 }
+
+// Invert returns the inverse of a positive definite matrix, which it overwrites.
+func Invert(a Matrix) (inverse Matrix, ok bool) {
+	if !Cholesky(1, a) {
+		return a, false
+	}
+	return InverseFromFactor(a), true
+}
+
+// InverseFromFactor returns (L L')⁻¹.
+func InverseFromFactor(l Matrix) Matrix {
+	root, inverse := Borrow(l.Rows, l.Rows), Borrow(l.Rows, l.Rows)
+	defer Release(root)
+	root.Zero()
+	for i := range root.Rows {
+		root.Set(i, i, 1)
+	}
+	SolveLeft(1, NoTrans, l, root)
+	Gemm(1, Trans, NoTrans, 1, root, root, 0, inverse)
+	return inverse
+}

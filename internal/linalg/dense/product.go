@@ -53,7 +53,8 @@ func (p *product) plan() {
 func (p *product) run(threads int) {
 	p.plan()
 	m, n := p.c.Rows, p.c.Cols
-	if threads = min(threads, m*n*p.k/parallelWork); threads > 1 {
+	threads = min(threads, m*n*p.k/parallelWork)
+	if threads > 1 {
 		p.runParallel(threads)
 		return
 	}
@@ -92,7 +93,8 @@ func (p product) runParallel(threads int) {
 // block computes rows [top, bottom) and columns [from, to) of C.
 func (p *product) block(top, bottom, from, to int) {
 	if p.lower {
-		if top, to = max(top, from), min(to, bottom); top >= bottom {
+		top, to = max(top, from), min(to, bottom)
+		if top >= bottom {
 			return
 		}
 	}

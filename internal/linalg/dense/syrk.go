@@ -45,10 +45,12 @@ func (t *tiles) runLower(diagonal int) {
 		}
 		whole := max(kept, 0) / tileCols
 		first, rows := whole*tileCols, min(tileRows, t.m-i)
-		if part.m, part.n = rows, first; first > 0 {
+		part.m, part.n = rows, first
+		if first > 0 {
 			part.run()
 		}
-		if part.n = min(t.n, kept+rows-1) - first; part.n <= 0 {
+		part.n = min(t.n, kept+rows-1) - first
+		if part.n <= 0 {
 			continue
 		}
 		part.b.data, part.c, part.cRow = t.b.data[whole*t.b.next:], crossed[:], stride

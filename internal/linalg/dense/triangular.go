@@ -104,7 +104,8 @@ func (t triangle) solveRows(threads int, b *Matrix) {
 // inBands solves for the columns of b, or its rows, a compact copy of one band at a time.
 func (t triangle) inBands(threads int, b *Matrix, byRows bool) {
 	_, sides := b.shape(Op(byRows))
-	if threads = min(threads, t.Rows*t.Rows*sides/parallelWork); threads <= 1 {
+	threads = min(threads, t.Rows*t.Rows*sides/parallelWork)
+	if threads <= 1 {
 		t.solveCopies(b, byRows, 0, sides)
 		return
 	}

@@ -4,7 +4,7 @@ package extended
 
 import "math"
 
-// Epsilon bounds the relative rounding error of one operation.
+// Epsilon is about the largest relative rounding error of one operation.
 const Epsilon = 0x1p-104
 
 // Number is the unevaluated sum hi + lo, where lo is below half a unit in hi's last place.

@@ -120,3 +120,34 @@ func Dense(threads int, a mat.Matrix) dense.Matrix {
 	}
 	return full
 }
+
+// Elements counts the multiplications in a product of a with a vector. A sparse one counts as so many, and solve gives those of an inverse.
+func Elements(a mat.Matrix, perSparse float64, solve func(*Inverse) float64) (count float64) {
+	var parts []mat.Matrix
+	switch a := a.(type) {
+	case nil:
+	case mat.Transpose:
+		parts = []mat.Matrix{a.Matrix}
+	case *Product:
+		parts = a.Factors
+	case *Sum:
+		parts = a.Terms
+	case *sparse.Matrix:
+		return perSparse * float64(a.Rows+len(a.Value))
+	case *Inverse:
+		return solve(a)
+	default:
+		rows, cols := a.Dims()
+		return float64(rows) * float64(cols)
+	}
+	for _, part := range parts {
+		count += Elements(part, perSparse, solve)
+	}
+	return count
+}
+
+// Effort estimates the work of a product with a vector, in operations of dense arithmetic.
+func Effort(a mat.Matrix) float64 {
+	const perSparse, fill = 5, 4 // how much slower sparse arithmetic is, and how much a network's factor fills in
+	return 2 * Elements(a, perSparse, func(inverse *Inverse) float64 { return perSparse * fill * float64(len(inverse.A.Value)) })
+}

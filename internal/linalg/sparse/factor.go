@@ -23,7 +23,7 @@ type Factor struct {
 	// sweeps is nil for a factor with so much fill that dense blocks solve faster.
 	sweeps func() *sweeps
 	// transposed is nil if A is symmetric.
-	transposed *sweeps
+	transposed func() *sweeps
 	// blocks is nil unless the factor is from Cholesky.
 	blocks *supernodal
 }
@@ -52,7 +52,7 @@ func (f *Factor) SolveTransposed(b dense.Matrix) {
 		return
 	}
 	mustMatch(b.Rows == f.n)
-	f.transposed.solve(b)
+	f.transposed().solve(b)
 }
 
 func (s *sweeps) solve(b dense.Matrix) {

@@ -46,7 +46,8 @@ func newGraph(a *Matrix, cliques [][]int, limit int) (*graph, error) {
 				}
 			}
 		}
-		if entries += g.weight(v) * g.weight(v); entries > 2*limit {
+		entries += g.weight(v) * g.weight(v)
+		if entries > 2*limit {
 			return nil, ErrTooLarge
 		}
 		g.neighbours[v] = append([]int(nil), found...)

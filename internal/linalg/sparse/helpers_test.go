@@ -103,6 +103,6 @@ func expectSolves(t *testing.T, r *rand.Rand, a *Matrix, f *Factor) {
 		x := randomDense(r, a.Rows, cols)
 		b := x.Clone()
 		f.Solve(x)
-		expectClose(t, a.Mul(x), b, 1e-13*a.norm()*largest(x), a.Rows, cols)
+		expectClose(t, a.Mul(x), b, 1e-13*a.Norm()*largest(x), a.Rows, cols)
 	}
 }

@@ -3,6 +3,7 @@ package sparse
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 )
@@ -22,7 +23,11 @@ const (
 // It returns ErrSingular if the estimated condition number reaches 1e15, and ErrTooLarge
 // if there is too much fill.
 func Factorize(a *Matrix) (*Factor, error) {
-	f, err := FactorizeLoosely(a, pivotThreshold)
+	order, err := Order(a)
+	if err != nil {
+		return nil, err
+	}
+	f, err := FactorizeInOrder(a, order, pivotThreshold)
 	if err != nil {
 		return nil, err
 	}
@@ -33,26 +38,29 @@ func Factorize(a *Matrix) (*Factor, error) {
 			f.Solve(x)
 		}
 	})
-	if !(inverse*a.Transposed().norm() < singularCondition) {
+	if !(inverse*a.Transposed().Norm() < singularCondition) {
 		return nil, ErrSingular
 	}
 	return f, nil
 }
 
-// FactorizeLoosely is Factorize for a caller that measures the accuracy itself. It does not test the condition, and keeps
-// to a diagonal pivot down to the given share of its column's largest entry, which spares fill and costs digits.
-func FactorizeLoosely(a *Matrix, diagonalThreshold float64) (*Factor, error) {
+// Order returns an order of elimination that spares fill in A + A'.
+func Order(a *Matrix) ([]int, error) {
 	mustMatch(a.Rows == a.Cols)
-	columns := a.Transposed()
-	pattern := a
-	if !slices.Equal(a.Start, columns.Start) || !slices.Equal(a.Index, columns.Index) {
-		pattern = Sum(a, columns)
+	if columns := a.Transposed(); !slices.Equal(a.Start, columns.Start) || !slices.Equal(a.Index, columns.Index) {
+		a = Sum(a, columns)
 	}
-	tree, err := analyse(pattern, nil, maxLUEntries/2)
+	tree, err := analyse(a, nil, maxLUEntries/2)
 	if err != nil {
 		return nil, err
 	}
-	order := tree.indices()
+	return tree.indices(), nil
+}
+
+// FactorizeInOrder is Factorize for a caller that measures the accuracy itself. It does not test the condition, and keeps
+// to a diagonal pivot down to the given share of its column's largest entry, which spares fill and costs digits.
+func FactorizeInOrder(a *Matrix, order []int, diagonalThreshold float64) (*Factor, error) {
+	columns := a.Transposed()
 	e := newElimination(columns)
 	e.diagonalThreshold = diagonalThreshold
 	for _, column := range order {
@@ -65,14 +73,14 @@ func FactorizeLoosely(a *Matrix, diagonalThreshold float64) (*Factor, error) {
 	}
 	s := e.sweeps(order)
 	f := &Factor{n: a.Rows, sweeps: func() *sweeps { return s }}
-	if pattern != a || !slices.Equal(a.Value, columns.Value) {
-		f.transposed = e.transposedSweeps(order)
+	if !slices.Equal(a.Start, columns.Start) || !slices.Equal(a.Index, columns.Index) || !slices.Equal(a.Value, columns.Value) {
+		f.transposed = sync.OnceValue(func() *sweeps { return e.transposedSweeps(order) })
 	}
 	return f, nil
 }
 
-// norm returns the largest absolute row sum.
-func (m *Matrix) norm() (norm float64) {
+// Norm returns the largest absolute row sum.
+func (m *Matrix) Norm() (norm float64) {
 	for i := range m.Rows {
 		_, value := m.Row(i)
 		sum := 0.0

@@ -140,3 +140,21 @@ func (m *Matrix) PickRows(rows []int) *Matrix {
 	}
 	return p
 }
+
+// Stack returns a on top of b.
+func Stack(a, b *Matrix) *Matrix {
+	mustMatch(a.Cols == b.Cols)
+	both := &Matrix{
+		Rows: a.Rows + b.Rows, Cols: a.Cols,
+		Start: slices.Clone(a.Start), Index: slices.Concat(a.Index, b.Index), Value: slices.Concat(a.Value, b.Value),
+	}
+	for _, end := range b.Start[1:] {
+		both.Start = append(both.Start, len(a.Index)+end)
+	}
+	return both
+}
+
+// WithoutZeros returns a copy that stores no zeros.
+func (m *Matrix) WithoutZeros() *Matrix {
+	return New(m.Rows, m.Cols, slices.DeleteFunc(m.Entries(), func(e Entry) bool { return e.Value == 0 }))
+}

@@ -106,7 +106,42 @@ func mustMatch(shapesMatch bool) {
 // Sum returns a + b.
 func Sum(a, b *Matrix) *Matrix {
 	mustMatch(a.Rows == b.Rows && a.Cols == b.Cols)
-	return New(a.Rows, a.Cols, append(a.Entries(), b.Entries()...))
+	stored := len(a.Value) + len(b.Value)
+	sum := &Matrix{Rows: a.Rows, Cols: a.Cols, Start: make([]int, 1, a.Rows+1), Index: make([]int, 0, stored), Value: make([]float64, 0, stored)}
+	for row := range a.Rows {
+		i, j := a.Start[row], b.Start[row]
+		for i < a.Start[row+1] || j < b.Start[row+1] {
+			fromA := i < a.Start[row+1] && (j == b.Start[row+1] || a.Index[i] <= b.Index[j])
+			fromB := j < b.Start[row+1] && (i == a.Start[row+1] || b.Index[j] <= a.Index[i])
+			col, value := 0, 0.0
+			if fromA {
+				col, value, i = a.Index[i], a.Value[i], i+1
+			}
+			if fromB {
+				col, value, j = b.Index[j], value+b.Value[j], j+1
+			}
+			sum.Index, sum.Value = append(sum.Index, col), append(sum.Value, value)
+		}
+		sum.Start = append(sum.Start, len(sum.Index))
+	}
+	return sum
+}
+
+// Scaled returns diag(left)·m·diag(right). A nil list stands for ones.
+func (m *Matrix) Scaled(left, right []float64) *Matrix {
+	scaled := &Matrix{Rows: m.Rows, Cols: m.Cols, Start: m.Start, Index: m.Index, Value: slices.Clone(m.Value)}
+	for row := range m.Rows {
+		index, value := scaled.Row(row)
+		for k, col := range index {
+			if left != nil {
+				value[k] *= left[row]
+			}
+			if right != nil {
+				value[k] *= right[col]
+			}
+		}
+	}
+	return scaled
 }
 
 // RowDot returns the dot product of row i of a and row j of b.

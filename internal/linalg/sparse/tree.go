@@ -58,7 +58,8 @@ func newTree(g *graph, order []int, limit int) *tree {
 				t.entries += weight * weights[j]
 			}
 		}
-		if t.entries += weight * (weight + 1) / 2; t.entries > limit {
+		t.entries += weight * (weight + 1) / 2
+		if t.entries > limit {
 			return nil
 		}
 	}
@@ -75,7 +76,8 @@ func (t *tree) postorder() {
 	n := len(t.order)
 	size := make([]int, n)
 	for k, parent := range t.parent {
-		if size[k]++; parent >= 0 {
+		size[k]++
+		if parent >= 0 {
 			size[parent] += size[k]
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/infostruct/infostruct/internal/solver/estimate"
 	"github.com/infostruct/infostruct/internal/solver/model"
 	"github.com/infostruct/infostruct/internal/solver/precise"
@@ -49,8 +51,11 @@ func (e *Engine) preciseIs(share float64, size int) bool {
 	return each <= limit && setUp <= setUpShare*limit
 }
 
+// accurateTo passes over a team whose cost is exactly zero while another's is not: that is no cancellation, but a team with nothing at stake.
 func accurateTo(share float64, o *model.Outcome) bool {
-	return o.Blur == "" && !slices.ContainsFunc(o.Costs, func(cost float64) bool { return o.Rounding > share*math.Abs(cost) })
+	allZero := floats.Norm(o.Costs, 1) == 0
+	inaccurate := func(cost float64) bool { return (cost != 0 || allZero) && o.Rounding > share*math.Abs(cost) }
+	return o.Blur == "" && !slices.ContainsFunc(o.Costs, inaccurate)
 }
 
 func roundingWarning(rounding float64) string {

@@ -55,7 +55,8 @@ func (e *Engine) centredOn(ctx context.Context, team int, set []int) (*centred, 
 		return nil, err
 	}
 	scale, err := e.preciseScale(ctx, s, team, value)
-	c.centre, c.resolution = value.Costs, inputShare*scale+4*value.Error
+	// Differences below the last digit of the cost itself are ties too.
+	c.centre, c.resolution = value.Costs, max(inputShare*scale, 0x1p-54*math.Abs(value.Costs[team].Float()))+4*value.Error
 	return c, err
 }
 

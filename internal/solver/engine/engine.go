@@ -1,5 +1,16 @@
 // Package engine picks the solver that suits a model, and hands its costs to the search.
 //
+// It takes the first of these that applies:
+//
+//	game          several teams decide                                                       game.New
+//	estimation    P is diagonal, the noises are independent, and the problem is a network,
+//	              a field or has over TableRows readings or decisions                        estimate.Suits
+//	chains        most agents recall an earlier one, as in a dynamic problem                 team.SuitsChains
+//	team          any other                                                                  team.New
+//
+// The package precise stands behind them all. It takes over at once for a small problem with nearly dependent exact
+// readings, and otherwise where the audit of a search finds that rounding could have misled it (audit.go, centred.go).
+//
 // The mean of the state adds the same amount to the cost of every set, so the solvers never see it.
 // An Engine's Costs and Function are therefore measured from its Origin, and only Solve gives whole costs.
 package engine

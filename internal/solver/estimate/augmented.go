@@ -83,18 +83,18 @@ func (eq *equations) condition(pick *sparse.Matrix, held information) (*augmente
 	for k, r := range held {
 		whiten[k] = 1 / math.Sqrt(r.variance)
 	}
-	readings := sparse.Product(sparse.Product(sparse.Diagonal(whiten), pick), eq.left)
-	soft, rest := eq.assemble(readings)
-	scale := equilibrate(sparse.Sum(sparse.Product(soft.Transposed(), soft), rest))
-
-	a := &augmented{soft: sparse.Product(soft, scale), rest: sparse.Product(sparse.Product(scale, rest), scale)}
-	a.softT = a.soft.Transposed()
-	a.gather = sparse.Product(sparse.New(eq.left.Rows, rest.Cols, eq.left.Entries()), scale)
-	a.spread = a.gather.Transposed()
-	system := paired(sparse.Sum(sparse.Product(a.softT, a.soft), a.rest), eq.jacobian.Rows)
+	soft, rest := eq.assemble(sparse.Product(pick, eq.left).Scaled(whiten, nil))
+	system := sparse.Sum(sparse.Product(soft.Transposed(), soft), rest)
+	order, err := pairedOrder(system, eq.jacobian.Rows)
+	if err != nil {
+		return nil, model.FactorError(err)
+	}
+	scale := equilibrate(system)
+	a := &augmented{soft: soft.Scaled(nil, scale), rest: rest.Scaled(scale, scale), gather: eq.left.Scaled(nil, scale)}
+	a.gather.Cols = len(scale)
+	a.softT, a.spread = a.soft.Transposed(), a.gather.Transposed()
 	for _, threshold := range pivotThresholds {
-		var err error
-		a.factor, err = sparse.FactorizeLoosely(system, threshold)
+		a.factor, err = sparse.FactorizeInOrder(system.Scaled(scale, scale), order, threshold)
 		if errors.Is(err, sparse.ErrTooLarge) {
 			return nil, model.FactorError(err)
 		}
@@ -114,60 +114,83 @@ func (eq *equations) assemble(readings *sparse.Matrix) (soft, rest *sparse.Matri
 	for k := range weights {
 		weights[k] = sparse.RowDot(readings, k, readings, k)
 	}
-	limit := stiffness * slices.Sorted(slices.Values(weights))[len(weights)/2]
+	typical := slices.Sorted(slices.Values(weights))[len(weights)/2]
 
 	n := eq.jacobian.Rows
-	var squared, entries []sparse.Entry
-	border := func(equation, unknown int, value float64) {
-		entries = append(entries, sparse.Entry{Row: equation, Col: unknown, Value: value}, sparse.Entry{Row: unknown, Col: equation, Value: value})
-	}
-	for _, e := range eq.jacobian.Entries() {
-		border(n+e.Row, e.Col, e.Value)
-	}
-	for _, e := range eq.covariance.Entries() {
-		entries = append(entries, sparse.Entry{Row: n + e.Row, Col: n + e.Col, Value: -e.Value})
-	}
+	var squared []int
+	var entries []sparse.Entry
 	size := 2 * n
 	for k, weight := range weights {
 		index, value := readings.Row(k)
-		if weight <= limit && len(index) <= longRow {
-			for at, j := range index {
-				squared = append(squared, sparse.Entry{Row: k, Col: j, Value: value[at]})
-			}
+		if weight <= stiffness*typical && len(index) <= longRow {
+			squared = append(squared, k)
 			continue
 		}
 		for at, j := range index {
-			border(size, j, value[at])
+			entries = append(entries, sparse.Entry{Row: size, Col: j, Value: value[at]}, sparse.Entry{Row: j, Col: size, Value: value[at]})
 		}
 		entries = append(entries, sparse.Entry{Row: size, Col: size, Value: -1})
 		size++
 	}
-	return sparse.New(readings.Rows, size, squared), sparse.New(size, size, entries)
+	for _, e := range eq.jacobian.Entries() {
+		entries = append(entries, sparse.Entry{Row: n + e.Row, Col: e.Col, Value: e.Value}, sparse.Entry{Row: e.Col, Col: n + e.Row, Value: e.Value})
+	}
+	roots, variances := eq.moveToSquare(typical)
+	for _, e := range eq.covariance.Entries() {
+		if e.Row == e.Col {
+			e.Value = variances[e.Row]
+		}
+		entries = append(entries, sparse.Entry{Row: n + e.Row, Col: n + e.Col, Value: -e.Value})
+	}
+	soft = sparse.Stack(readings.PickRows(squared), eq.jacobian.Scaled(roots, nil).WithoutZeros())
+	soft.Cols = size
+	return soft, sparse.New(size, size, entries)
 }
 
-// paired adds zeros so that unknown i and equation n + i have the same pattern. The factor then eliminates
-// them together, the unknown first, and so meets no zero pivot at an exact equation.
-func paired(a *sparse.Matrix, n int) *sparse.Matrix {
-	twin := func(i int) int {
-		if i >= 2*n {
-			return i
+// moveToSquare splits the precision of each independent equation into a part that is squared like a reading of
+// typical weight, and a rest. It returns the roots of the first and the variances of the second.
+// An unknown that no reading sees then still has a pivot, as in an augmented Lagrangian.
+func (eq *equations) moveToSquare(typical float64) (roots, variances []float64) {
+	roots, variances = make([]float64, eq.jacobian.Rows), make([]float64, eq.jacobian.Rows)
+	for i := range roots {
+		v := eq.covariance.At(i, i)
+		variances[i] = v
+		unknowns, _ := eq.jacobian.Row(i)
+		if len(unknowns) > longRow || sparse.RowDot(eq.covariance, i, eq.covariance, i) != v*v || typical == 0 {
+			continue
 		}
-		return (i + n) % (2 * n)
+		spare := max(v, sparse.RowDot(eq.jacobian, i, eq.jacobian, i)/typical)
+		roots[i], variances[i] = 1/math.Sqrt(v+spare), v*(v+spare)/spare
 	}
-	entries := a.Entries()
-	for _, e := range entries {
-		row, col := twin(e.Row), twin(e.Col)
-		entries = append(entries, sparse.Entry{Row: row, Col: e.Col}, sparse.Entry{Row: e.Row, Col: col}, sparse.Entry{Row: row, Col: col})
+	return roots, variances
+}
+
+// pairedOrder eliminates unknown i and equation n + i together, the unknown first, so that an exact equation gives no zero pivot.
+func pairedOrder(system *sparse.Matrix, n int) ([]int, error) {
+	var entries []sparse.Entry
+	for i := range system.Rows {
+		node := i
+		if i >= n {
+			node -= n
+		}
+		entries = append(entries, sparse.Entry{Row: node, Col: i, Value: 1})
 	}
-	return sparse.New(a.Rows, a.Cols, entries)
+	fold := sparse.New(system.Rows-n, system.Rows, entries)
+	nodes, err := sparse.Order(sparse.Product(sparse.Product(fold, system), fold.Transposed()))
+	var order []int
+	for _, node := range nodes {
+		members, _ := fold.Row(node)
+		order = append(order, members...)
+	}
+	return order, err
 }
 
 // longRow is the most unknowns in a reading whose square does not fill the system.
 const longRow = 200
 
-// equilibrate returns a diagonal D for which each row of D A D has a largest element near 1 (Ruiz, 2001).
-func equilibrate(a *sparse.Matrix) *sparse.Matrix {
-	const sweeps = 8
+// equilibrate returns the diagonal of a D for which each row of D A D has a largest element near 1 (Ruiz, 2001).
+func equilibrate(a *sparse.Matrix) []float64 {
+	const sweeps = 6
 	scale := slices.Repeat([]float64{1}, a.Rows)
 	for range sweeps {
 		old := slices.Clone(scale)
@@ -175,14 +198,16 @@ func equilibrate(a *sparse.Matrix) *sparse.Matrix {
 			largest := 0.0
 			index, value := a.Row(i)
 			for k, j := range index {
-				largest = max(largest, math.Abs(old[i]*value[k]*old[j]))
+				if size := math.Abs(old[i] * value[k] * old[j]); size > largest {
+					largest = size
+				}
 			}
 			if largest > 0 {
 				scale[i] /= math.Sqrt(largest)
 			}
 		}
 	}
-	return sparse.Diagonal(scale)
+	return scale
 }
 
 // calibrate refines a few random solutions, to find how many steps are needed and what error they leave, and
@@ -200,8 +225,10 @@ func (a *augmented) calibrate() bool {
 		step := a.correction(b, x)
 		values, changes := a.gather.Mul(x), a.gather.Mul(step)
 		ratios := []float64{0}
+		// A feature that the equations fix has only rounding in both.
+		fixed := 100 * model.Epsilon * floats.Norm(values.Data, math.Inf(1))
 		for i := range values.Rows {
-			if size := floats.Norm(values.Row(i), 2); size != 0 {
+			if size := floats.Norm(values.Row(i), 2); !(size <= fixed) {
 				ratios = append(ratios, floats.Norm(changes.Row(i), 2)/size)
 			}
 		}

@@ -63,12 +63,6 @@ func (b *base) against(ctx context.Context, threads int, x dense.Matrix) (dense.
 	return x, ctx.Err()
 }
 
-// sharedBase is a base that the first to need it sets up.
-type sharedBase struct {
-	sync.Mutex
-	*base
-}
-
 // keptFeatures bounds the bases that are kept, by their features together (about 300 MB).
 const keptFeatures = 100_000
 
@@ -79,21 +73,11 @@ func (s *Solver) cachedBase(ctx context.Context, agent int, held information) (*
 		if len(s.bases) >= min(200, max(2, keptFeatures/s.model.Pick.Cols)) {
 			clear(s.bases)
 		}
-		s.bases[at] = &sharedBase{}
+		s.bases[at] = new(parallel.Once[*base])
 	}
 	shared := s.bases[at]
 	s.mutex.Unlock()
-
-	shared.Lock()
-	defer shared.Unlock()
-	if shared.base == nil {
-		b, err := s.newBase(ctx, agent, held, nil)
-		if err != nil {
-			return nil, err
-		}
-		shared.base = b
-	}
-	return shared.base, nil
+	return shared.Get(func() (*base, error) { return s.newBase(ctx, agent, held, nil) })
 }
 
 // blocks holds, for each of some sensors with rows c, the lower triangles of c Σ c' and of c Σ T'T Σ c'.
@@ -154,7 +138,7 @@ func (s *Solver) blocksOf(ctx context.Context, agent int, b *base, sensors []int
 	if s.lowRank != nil && len(b.held) == 0 {
 		variances = s.lowRank.fill(bl, s.sparseTargets(agent), s.model.Threads)
 	} else {
-		variances = s.sweepTargets(ctx, agent, b.times, bl)
+		variances = s.sweepTargets(ctx, agent, b, bl)
 		s.sweepFeatures(ctx, b, bl)
 	}
 	if err := ctx.Err(); err != nil {
@@ -170,28 +154,42 @@ func (s *Solver) blocksOf(ctx context.Context, agent int, b *base, sensors []int
 // lanes is how many partial sums a sweep keeps. It is fixed so that the threads do not change the rounding.
 const lanes = 8
 
-// sweepTargets takes one product for each of the agent's targets. That gives their variances, and the target blocks as sums of squares.
-func (s *Solver) sweepTargets(ctx context.Context, agent int, times func(dense.Matrix) dense.Matrix, bl *blocks) (variances []float64) {
-	count := s.model.Agents[agent].Decisions
+// sweep takes one product Σ T'w for each of count probes w of an agent's targets. It returns their variances w'T Σ T'w,
+// and the sums, of the given length, that accumulate builds up from the products.
+func (s *Solver) sweep(
+	ctx context.Context, agent int, times func(dense.Matrix) dense.Matrix,
+	probes func(from, to int) dense.Matrix, count, length int, accumulate func(cov dense.Matrix, sums []float64),
+) (variances, sums []float64) {
 	variances = make([]float64, count)
-	sums := make([][]float64, min(lanes, 1+count/linop.Batch))
-	parallel.For(s.model.Threads, len(sums), func(lane int) {
-		sums[lane] = make([]float64, len(bl.target))
-		for from := lane * linop.Batch; from < count && ctx.Err() == nil; from += len(sums) * linop.Batch {
-			units := linop.Units(count, from, min(count, from+linop.Batch))
-			loadings := s.loadings(agent, units)
+	partial := make([][]float64, min(lanes, 1+count/linop.Batch))
+	parallel.For(s.model.Threads, len(partial), func(lane int) {
+		partial[lane] = make([]float64, length)
+		for from := lane * linop.Batch; from < count && ctx.Err() == nil; from += len(partial) * linop.Batch {
+			weights := probes(from, min(count, from+linop.Batch))
+			loadings := s.loadings(agent, weights)
 			cov := times(loadings.Clone())
 			dense.AddColumnDots(1, loadings, cov, variances[from:])
-			seen := bl.pick.Mul(cov)
-			bl.addProducts(sums[lane], 1, seen, seen)
-			for _, spent := range []dense.Matrix{units, loadings, cov, seen} {
+			accumulate(cov, partial[lane])
+			for _, spent := range []dense.Matrix{weights, loadings, cov} {
 				dense.Release(spent)
 			}
 		}
 	})
-	for _, sum := range sums {
-		dense.Axpy(1, sum, bl.target)
+	for _, more := range partial[1:] {
+		dense.Axpy(1, more, partial[0])
 	}
+	return variances, partial[0]
+}
+
+// sweepTargets gives the targets' variances, and the target blocks as sums of squares.
+func (s *Solver) sweepTargets(ctx context.Context, agent int, b *base, bl *blocks) (variances []float64) {
+	count := s.model.Agents[agent].Decisions
+	units := func(from, to int) dense.Matrix { return linop.Units(count, from, to) }
+	variances, bl.target = s.sweep(ctx, agent, b.times, units, count, len(bl.target), func(cov dense.Matrix, sums []float64) {
+		seen := bl.pick.Mul(cov)
+		bl.addProducts(sums, 1, seen, seen)
+		dense.Release(seen)
+	})
 	return variances
 }
 

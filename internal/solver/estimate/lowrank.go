@@ -64,18 +64,16 @@ func (l *lowRank) times(x dense.Matrix) dense.Matrix {
 func (s *Solver) sparseTargets(agent int) *sparse.Matrix {
 	a := s.model.Agents[agent]
 	own := s.q.(*sparse.Matrix).PickRows(model.Sequence(a.First, a.Decisions))
-	return sparse.Product(sparse.Diagonal(s.scale[a.First:a.First+a.Decisions]), own)
+	return own.Scaled(s.scale[a.First:], nil)
 }
 
 // stripRows is how many rows of a product with F are held at a time.
 const stripRows = 1024
 
-// fill works out the blocks, and returns the targets' variances. With W = T'T and e = c D,
-//
-//	c X c' = (cF)(cF)' + e c',   c X W X c' = (cF)(F'WF)(cF)' + (cF)(eWF)' + (eWF)(cF)' + e W e'.
-func (l *lowRank) fill(bl *blocks, t *sparse.Matrix, threads int) (variances []float64) {
+// gram returns (T F)'(T F), and the targets' variances.
+func (l *lowRank) gram(t *sparse.Matrix, threads int) (gram dense.Matrix, variances []float64) {
 	variances = make([]float64, t.Rows)
-	gram := dense.New(l.f.Cols, l.f.Cols)
+	gram = dense.New(l.f.Cols, l.f.Cols)
 	td := sparse.Product(t, l.d)
 	for from := 0; from < t.Rows; from += stripRows {
 		strip := t.PickRows(model.Sequence(from, min(stripRows, t.Rows-from))).Mul(l.f)
@@ -86,7 +84,14 @@ func (l *lowRank) fill(bl *blocks, t *sparse.Matrix, threads int) (variances []f
 		dense.Release(strip)
 	}
 	gram.MirrorLower()
+	return gram, variances
+}
 
+// fill works out the blocks, and returns the targets' variances. With W = T'T and e = c D,
+//
+//	c X c' = (cF)(cF)' + e c',   c X W X c' = (cF)(F'WF)(cF)' + (cF)(eWF)' + (eWF)(cF)' + e W e'.
+func (l *lowRank) fill(bl *blocks, t *sparse.Matrix, threads int) (variances []float64) {
+	gram, variances := l.gram(t, threads)
 	e := sparse.Product(bl.pick, l.d)
 	et := sparse.Product(e, t.Transposed())
 	ew := sparse.Product(et, t)

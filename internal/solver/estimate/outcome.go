@@ -74,47 +74,50 @@ func (p *posterior) rounding() float64 {
 // left to estimate is T − K c. Of that, the base's readings get Σ c'R⁻¹.
 func (s *Solver) fillGains(ctx context.Context, p *posterior, readings []model.Reading, gains dense.Matrix) error {
 	a := s.model.Agents[p.agent]
-	held := s.informationOf(readings)
-	column := make(map[int]int, len(held))
-	for k, r := range held {
-		column[r.number] = k
+	var rows information
+	for _, up := range p.updates {
+		rows = append(rows, up.rows...)
 	}
-	byRow := dense.Borrow(len(held), linop.Batch)
-	for from := 0; from < a.Decisions; from += linop.Batch {
-		to := min(a.Decisions, from+linop.Batch)
-		sums := byRow.ColRange(0, to-from)
-		sums.Zero()
-		add := func(rows information, weight func(row) float64, values dense.Matrix) {
-			for k, r := range rows {
-				if at, isHeld := column[r.number]; isHeld {
-					dense.Axpy(weight(r), values.Row(k), sums.Row(at))
-				}
-			}
-		}
-		left := s.loadings(p.agent, linop.Units(a.Decisions, from, to))
-		for _, up := range slices.Backward(p.updates) {
-			gain := dense.Mul(1, dense.Trans, dense.NoTrans, up.u, left)
-			dense.SolveLeft(1, dense.Trans, up.l, gain)
-			add(up.rows, func(row) float64 { return -up.sign }, gain)
-			dense.Axpy(up.sign, s.model.Pick.PickRows(up.rows.numbers()).MulT(gain).Data, left.Data)
-		}
-		if inBase := p.base.held; len(inBase) > 0 {
-			seen := linop.Chain(p.base.times(left), s.model.Pick.PickRows(inBase.numbers()))
-			add(inBase, func(r row) float64 { return 1 / r.variance }, seen)
-		}
-		for k, r := range readings {
-			gains.View(from, k, to-from, 1).CopyTransposed(sums.RowRange(column[r.Row], column[r.Row]+1))
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+	pick := s.model.Pick.PickRows(rows.numbers())
+	k := dense.New(len(rows), a.Decisions) // K', update by update
+	end := len(rows)
+	for _, up := range slices.Backward(p.updates) {
+		own := k.RowRange(end-len(up.rows), end)
+		own.CopyTransposed(up.tu)
+		later := pick.PickRows(model.Sequence(end, len(rows)-end)).Mul(up.u)
+		dense.Gemm(1, dense.Trans, dense.NoTrans, -1, later, k.RowRange(end, len(rows)), 1, own)
+		dense.SolveLeft(1, dense.Trans, up.l, own)
+		own.Scale(-up.sign)
+		end -= len(up.rows)
+	}
+
+	columns := map[int][]int{}
+	for at, r := range readings {
+		columns[r.Row] = append(columns[r.Row], at)
 	}
 	shares := copyShares(readings)
-	for d := range gains.Rows {
-		floats.Mul(gains.Row(d), shares)
-		floats.Scale(math.Abs(s.scale[a.First+d]), gains.Row(d))
+	add := func(number, first int, weight float64, values []float64) {
+		for _, at := range columns[number] {
+			for d, v := range values {
+				gains.Add(first+d, at, weight*shares[at]*math.Abs(s.scale[a.First+first+d])*v)
+			}
+		}
 	}
-	return nil
+	for at, r := range rows {
+		add(r.number, 0, 1, k.Row(at))
+	}
+	inBase := s.model.Pick.PickRows(p.base.held.numbers())
+	for from := 0; from < a.Decisions && inBase.Rows > 0 && ctx.Err() == nil; from += linop.Batch {
+		to := min(a.Decisions, from+linop.Batch)
+		left := s.loadings(p.agent, linop.Units(a.Decisions, from, to))
+		dense.Axpy(-1, pick.MulT(k.ColRange(from, to)).Data, left.Data)
+		seen := linop.Chain(p.base.times(left), inBase)
+		for at, r := range p.base.held {
+			add(r.number, from, 1/r.variance, seen.Row(at))
+		}
+		dense.Release(seen)
+	}
+	return ctx.Err()
 }
 
 // copyShares weighs the copies of each row by the precision of their channels. A direct copy gets it all.

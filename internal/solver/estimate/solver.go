@@ -24,6 +24,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -46,7 +47,7 @@ type Solver struct {
 	start   []*posterior  // of each agent, with nothing bought; nil for one that decides nothing
 
 	mutex sync.Mutex
-	bases map[key]*sharedBase
+	bases map[key]*parallel.Once[*base]
 	costs map[key]float64
 }
 
@@ -86,7 +87,7 @@ func New(ctx context.Context, m *model.Model) (*Solver, error) {
 	s := &Solver{
 		model: m, sign: m.Teams[team].Sign, scale: m.Weights(), equations: equationsOf(m),
 		initial: make([]information, len(m.Agents)), start: make([]*posterior, len(m.Agents)),
-		bases: map[key]*sharedBase{}, costs: map[key]float64{},
+		bases: map[key]*parallel.Once[*base]{}, costs: map[key]float64{},
 	}
 	s.q, _ = onFeatures(m.Costs[0].Q, m.Basis)
 	for d, weight := range s.scale {
@@ -131,7 +132,7 @@ func (s *Solver) completesExplicitly() bool {
 	if !sparseQ || !sparseS || len(q.Value) > 2*max(q.Rows, q.Cols) {
 		return false
 	}
-	t := sparse.Product(sparse.Diagonal(s.scale), q)
+	t := q.Scaled(s.scale, nil)
 	square := sparse.Product(t.Transposed(), t)
 	for _, e := range append(square.Entries(), given.Entries()...) {
 		want := square.At(e.Row, e.Col)
@@ -240,27 +241,24 @@ func (s *Solver) Effort(size int) float64 {
 // effortOf estimates the operations to take in so many further readings.
 func (s *Solver) effortOf(rows float64) float64 {
 	if s.equations != nil && rows > float64(s.model.Tuning.UpdateRows) {
-		return s.productEffort() * float64(s.model.Decisions+500*len(s.start))
+		return s.productEffort() * float64(s.model.Decisions/len(s.start)+factorProducts)
 	}
 	return 1e5 + rows*(s.productEffort()+rows*(2*float64(s.model.Pick.Cols)+rows))
 }
 
 // productEffort estimates the operations of one product with a base.
 func (s *Solver) productEffort() float64 {
-	const perFeature = 400 // of a network's sparse factor, at the pace of sparse arithmetic
-	features := float64(s.model.Pick.Cols)
-	if s.lowRank != nil {
-		return features * float64(20+4*s.lowRank.f.Cols)
+	const perFeature = 1500 // of an augmented system on a network
+	m := s.model
+	if s.equations != nil && m.Basis != nil {
+		return perFeature * float64(m.Pick.Cols)
 	}
-	if _, isDense := s.model.X.(dense.Matrix); isDense {
-		return 2 * features * features
-	}
-	return perFeature * features
+	return 100*float64(m.Pick.Cols) + 2*linop.Effort(m.Basis) + linop.Effort(m.X)
 }
 
 // Everything returns the cost once all the given candidates are bought, unless that would take much more than so many operations.
 func (s *Solver) Everything(ctx context.Context, set []int, effort float64) (cost float64, known bool, err error) {
-	const maxCells = 6_000_000 // of an update, which keeps this within 200 MB
+	maxCells := s.model.Tuning.FloorCells / 4 // an update holds about four such matrices
 	updated, all := 0, 0
 	for i, readings := range s.model.Changes(set) {
 		held := s.informationOf(readings)
@@ -273,7 +271,7 @@ func (s *Solver) Everything(ctx context.Context, set []int, effort float64) (cos
 		}
 		updated = max(updated, len(held))
 	}
-	if s.effortOf(float64(all)) > effort || updated*max(updated, s.model.Pick.Cols) > maxCells {
+	if s.effortOf(float64(all))*float64(len(s.start)) > effort || updated*max(updated, s.model.Pick.Cols) > maxCells {
 		return 0, false, nil
 	}
 	cost, err = s.Cost(ctx, set)

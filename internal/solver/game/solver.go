@@ -40,7 +40,8 @@ func New(m *model.Model) (*Solver, error) {
 	s := &Solver{model: m, scalings: scalings, p: m.ScaledWeights(scalings)}
 	s.stacked = m.Stacked(s.p)
 	s.meanLU = dense.FactorLU(m.Threads, s.stacked.Clone())
-	if s.meanCond = rcond(s.meanLU, m.Decisions); s.meanCond < model.Singular {
+	s.meanCond = rcond(s.meanLU, m.Decisions)
+	if s.meanCond < model.Singular {
 		return nil, model.ErrNoEquilibrium
 	}
 	for c := range m.Costs {
@@ -70,7 +71,8 @@ func (s *Solver) MeanResponse(linear func(cost int) dense.Matrix) (dense.Matrix,
 func (s *Solver) teamCosts(varying []float64) ([]float64, error) {
 	costs := make([]float64, len(s.model.Teams))
 	for t, team := range s.model.Teams {
-		if costs[t] = team.Sign * (s.constant[team.Cost] + varying[team.Cost]); math.IsNaN(costs[t]) || math.IsInf(costs[t], 0) {
+		costs[t] = team.Sign * (s.constant[team.Cost] + varying[team.Cost])
+		if math.IsNaN(costs[t]) || math.IsInf(costs[t], 0) {
 			return nil, model.ErrOverflow
 		}
 	}
@@ -130,7 +132,8 @@ func (s *Solver) Resolution() float64 {
 			varying = max(varying, math.Abs(v))
 		}
 	}
-	return 1e-12*varying + 5e-16*s.size
+	const updateRounding = 1e-12 // of an update whose pivots are as small as safePivot
+	return updateRounding*varying + model.Epsilon/2*s.size
 }
 
 // Effort estimates the operations of Costs for a set of that size.
@@ -140,7 +143,8 @@ func (s *Solver) Effort(size int) float64 {
 	rows := float64(m.Pick.Rows) / float64(max(1, len(m.Signals)))
 	n, added := 0.0, float64(size)*decisions*rows
 	if u := s.updater(); u != nil {
-		if n = float64(len(u.base.gains)); added < n/2 {
+		n = float64(len(u.base.gains))
+		if added < n/2 {
 			return 1e5*float64(size+1) + added*added*(added+500)
 		}
 	}

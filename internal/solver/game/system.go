@@ -12,14 +12,15 @@ import (
 // system is the solved equilibrium of one information structure.
 // Agent i's part of a vector is a readings × decisions matrix.
 type system struct {
-	*Solver
+	solver   *Solver
+	model    *model.Model
 	readings [][]model.Reading
 	bases    []model.Basis
 	all      []model.Reading // the bases' readings, in order
 	first    []int           // of each agent in all
 	offset   []int           // of each agent's unknowns
 	cov      dense.Matrix    // of all, whitened agent by agent
-	pulls    [][]float64     // each cost's b
+	linear   [][]float64     // each cost's b
 	lu       *dense.LU
 	rcond    float64
 
@@ -51,17 +52,18 @@ func (s *Solver) solve(readings [][]model.Reading) (*system, error) {
 			sys.couple(s.stacked, i, sys.cov.Row(sys.first[i]+r), matrix.RowRange(sys.offset[i]+r*a.Decisions, sys.offset[i]+(r+1)*a.Decisions))
 		}
 		team := s.model.Teams[a.Team]
-		dense.Axpy(-team.Sign, sys.part(sys.pulls[team.Cost], i).Data, sys.gain(i).Data)
+		dense.Axpy(-team.Sign, sys.part(sys.linear[team.Cost], i).Data, sys.gain(i).Data)
 	})
 	sys.lu = dense.FactorLU(threads, matrix)
-	if sys.rcond = rcond(sys.lu, n); sys.rcond < model.Singular {
+	sys.rcond = rcond(sys.lu, n)
+	if sys.rcond < model.Singular {
 		return nil, model.ErrNoEquilibrium
 	}
 	sys.lu.Solve(1, dense.NoTrans, dense.Of(n, 1, sys.gains))
-	for c, pull := range sys.pulls {
+	for c, linear := range sys.linear {
 		slope := sys.times(s.p[c], sys.gains)
-		sys.varying = append(sys.varying, dense.Dot(sys.gains, pull)+dense.Dot(sys.gains, slope)/2)
-		dense.Axpy(1, pull, slope)
+		sys.varying = append(sys.varying, dense.Dot(sys.gains, linear)+dense.Dot(sys.gains, slope)/2)
+		dense.Axpy(1, linear, slope)
 		sys.slopes = append(sys.slopes, slope)
 	}
 	return sys, nil
@@ -73,7 +75,7 @@ func (s *Solver) whiten(readings [][]model.Reading) (*system, error) {
 	if err != nil {
 		return nil, err
 	}
-	sys := &system{Solver: s, readings: readings, bases: make([]model.Basis, len(readings)), first: []int{0}, offset: []int{0}}
+	sys := &system{solver: s, model: m, readings: readings, bases: make([]model.Basis, len(readings)), first: []int{0}, offset: []int{0}}
 	for i, a := range m.Agents {
 		if a.Decisions > 0 {
 			if sys.bases[i], err = joint.Basis(readings[i]); err != nil {
@@ -92,13 +94,13 @@ func (s *Solver) whiten(readings [][]model.Reading) (*system, error) {
 		dense.SolveLeft(1, dense.NoTrans, basis.L, sys.cov.RowRange(sys.first[i], sys.first[i+1]))
 	}
 	for c := range m.Costs {
-		pull := make([]float64, n)
+		linear := make([]float64, n)
 		for i, basis := range sys.bases {
-			part := sys.part(pull, i)
+			part := sys.part(linear, i)
 			part.CopyFrom(s.scaledCross(joint, c, i, basis.Readings))
 			dense.SolveLeft(1, dense.NoTrans, basis.L, part)
 		}
-		sys.pulls = append(sys.pulls, pull)
+		sys.linear = append(sys.linear, linear)
 	}
 	return sys, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/infostruct/infostruct/internal/base/refusal"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
+	"github.com/infostruct/infostruct/internal/linalg/linop"
 )
 
 // Joint gives covariances of readings, noise included.
@@ -93,4 +94,27 @@ func (m *Model) SharesNoise(candidate int) bool {
 	return slices.ContainsFunc(m.Noise.Index[m.Noise.Start[s.First]:m.Noise.Start[s.First+s.Rows]], func(row int) bool {
 		return row < s.First || row >= s.First+s.Rows
 	})
+}
+
+// OwnNoise returns the variance of each reading's noise if that is independent of all the others listed, and otherwise zero.
+func (m *Model) OwnNoise(readings []Reading) []float64 {
+	copies := map[int]int{}
+	for _, r := range readings {
+		copies[r.Row]++
+	}
+	noise := make([]float64, len(readings))
+	for k, r := range readings {
+		if tied, value := m.Noise.Row(r.Row); len(tied) == 1 && copies[r.Row] == 1 {
+			noise[k] = value[0]
+		}
+	}
+	return noise
+}
+
+// RowEffort estimates the operations to find one more row's covariances.
+func (m *Model) RowEffort() float64 {
+	if _, tabled := m.moments().(*table); tabled {
+		return 0
+	}
+	return 2*linop.Effort(m.Basis) + linop.Effort(m.X)
 }

@@ -69,7 +69,8 @@ func (m *Model) BlurNear(set, candidates []int) string {
 	}
 	trials := [][]int{candidates}
 	for _, e := range candidates {
-		if trials = append(trials, []int{e}); len(set) > 0 && !slices.Contains(set, e) {
+		trials = append(trials, []int{e})
+		if len(set) > 0 && !slices.Contains(set, e) {
 			trials = append(trials, append(slices.Clone(set), e))
 		}
 	}
@@ -80,7 +81,8 @@ func (m *Model) BlurNear(set, candidates []int) string {
 			readings, changed := changes[i]
 			p := float64(len(readings))
 			if cost := 2e4 + p*p*(p+100); changed && a.Decisions > 0 && cost < auditEffort/4 {
-				if effort += cost; effort > auditEffort {
+				effort += cost
+				if effort > auditEffort {
 					return ""
 				}
 				if basis, err := m.Joint().Basis(readings); err == nil {

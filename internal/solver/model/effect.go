@@ -19,11 +19,11 @@ func (m *Model) Effects(team int) []Effect {
 	if !m.opposed() {
 		return effects
 	}
-	relays, everything := m.Relays(m.All()), m.received(m.All(), nil)
+	relays, holders := m.Relays(m.All()), m.holders()
 	for e := range m.Candidates {
 		c := &m.Candidates[e]
 		allies, opponents := false, false
-		for _, agent := range m.touched(c, relays, everything) {
+		for _, agent := range m.touched(c, relays, holders) {
 			if a := m.Agents[agent]; a.Decisions > 0 {
 				allied := m.Teams[a.Team].Sign == m.Teams[team].Sign
 				allies, opponents = allies || allied, opponents || !allied
@@ -59,15 +59,45 @@ func (m *Model) opposed() bool {
 	return len(m.Costs) == 1
 }
 
-// touched lists the agents whose readings a candidate can change, given what each receives with everything bought.
-func (m *Model) touched(c *Candidate, relays []int, everything map[int][]holding) []int {
+// holder is an agent that may have a signal.
+type holder struct {
+	agent int
+	holding
+}
+
+// holders lists, for each signal and for each link, who may have it or something over it.
+type holders struct{ bySignal, byLink map[int][]holder }
+
+func (m *Model) holders() holders {
+	all, received := holders{map[int][]holder{}, map[int][]holder{}}, m.received(m.All(), nil)
+	for i, a := range m.Agents {
+		for _, signal := range a.Holds {
+			all.bySignal[signal] = append(all.bySignal[signal], holder{i, holding{signal, -1}})
+		}
+		for _, h := range received[i] {
+			all.bySignal[h.signal] = append(all.bySignal[h.signal], holder{i, h})
+			all.byLink[h.link] = append(all.byLink[h.link], holder{i, h})
+		}
+	}
+	return all
+}
+
+// touched lists the agents whose readings a candidate can change.
+func (m *Model) touched(c *Candidate, relays []int, all holders) []int {
 	var agents []int
 	for _, d := range c.Deliveries {
 		agents = append(agents, d.Agent)
 	}
-	for i := 0; i < len(m.Agents) && !c.Adds(); i++ {
-		if m.exposed(i, []*Candidate{c}) || c.hits(i, everything[i]) {
-			agents = append(agents, i)
+	var targets []holder
+	for _, signal := range slices.Concat(c.Cut.Signals, c.Jam.Signals) {
+		targets = append(targets, all.bySignal[signal]...)
+	}
+	for _, link := range slices.Concat(c.Cut.Links, c.Jam.Links) {
+		targets = append(targets, all.byLink[link]...)
+	}
+	for _, h := range targets {
+		if c.hits(h.agent, []holding{h.holding}) {
+			agents = append(agents, h.agent)
 		}
 	}
 	// A cut of a signal comes after all relaying, and a relay's own copies go no further.

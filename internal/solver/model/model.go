@@ -27,6 +27,9 @@ type Model struct {
 	*Moments
 }
 
+// Compile turns an *infostruct.Problem into a Model. The root package sets it, for the tests of the solvers, which have no other way in.
+var Compile func(problem any, threads int) (*Model, error)
+
 // Signal is the rows [First, First+Rows).
 type Signal struct {
 	Name        string

@@ -47,5 +47,30 @@ func (m *Model) Forwarding(candidate int, relays []int) (forwarding []int) {
 	return forwarding
 }
 
+// Arrival is readings that reach one agent.
+type Arrival struct {
+	Agent    int
+	Readings []Reading
+}
+
+// MostDelivered lists the most that a candidate can bring to each agent, its own receivers first: over the
+// given relays too and, if it is a relay itself, with all that the possible candidates can give its sender.
+func (m *Model) MostDelivered(candidate int, relays, possible []int) (arrivals []Arrival) {
+	c := &m.Candidates[candidate]
+	for _, d := range c.Deliveries {
+		if c.Relay {
+			d.Signals = slices.Concat(d.Signals, m.boughtAtFirstHand(c.Sender, possible, nil))
+		}
+		arrivals = append(arrivals, Arrival{d.Agent, m.Delivered(candidate, d)})
+	}
+	for _, r := range m.Forwarding(candidate, relays) {
+		signals := m.boughtAtFirstHand(m.Candidates[r].Sender, []int{candidate}, nil)
+		for _, d := range m.Candidates[r].Deliveries {
+			arrivals = append(arrivals, Arrival{d.Agent, m.Delivered(r, Delivery{d.Agent, signals})})
+		}
+	}
+	return arrivals
+}
+
 // All lists every candidate.
 func (m *Model) All() []int { return Sequence(0, len(m.Candidates)) }

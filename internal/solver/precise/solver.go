@@ -17,7 +17,6 @@ import (
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/extended"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
-	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
@@ -79,16 +78,16 @@ func coupled(m *model.Model) bool {
 }
 
 // perOperation is the work of one extended operation, in float64 operations.
-const perOperation = 15
+const perOperation = 60
 
 // Effort estimates the operations to set a model up, and to evaluate a set of the given size.
 func Effort(m *model.Model, size int) (setUp, each float64) {
 	product := float64(m.Size + len(m.Pick.Value))
 	for _, a := range []mat.Matrix{m.X, m.Basis, m.Basis, m.Costs[0].Q, m.Costs[0].S} {
-		product += productEffort(a)
+		product += elements(a)
 	}
 	if m.Inverted != nil {
-		product += refinements * productEffort(m.Inverted)
+		product += refinements * elements(m.Inverted)
 	}
 	setUp = perOperation * product * float64(m.Size+m.Pick.Rows+m.Decisions)
 
@@ -100,7 +99,7 @@ func Effort(m *model.Model, size int) (setUp, each float64) {
 		unknowns += float64(m.Agents[i].Decisions) * (held + added/float64(len(m.Agents)))
 	}
 	most += added
-	each = 1e4 + perOperation*(all*most*most+2*unknowns*most+2*refinements*productEffort(m.Costs[0].P)*most)
+	each = 1e5 + 2e4*float64(m.Decisions) + perOperation*(all*most*most+2*unknowns*most+2*refinements*elements(m.Costs[0].P)*most)
 	if coupled(m) {
 		each += perOperation*all*(all*most+refinements*unknowns) + unknowns*unknowns*unknowns/10
 	}
@@ -110,27 +109,9 @@ func Effort(m *model.Model, size int) (setUp, each float64) {
 // refinements is how many steps a solve to 32 digits takes, as a rule.
 const refinements = 4
 
-// productEffort counts the extended operations in a product with a vector.
-func productEffort(a mat.Matrix) (effort float64) {
-	switch a := a.(type) {
-	case nil:
-	case mat.Transpose:
-		return productEffort(a.Matrix)
-	case *sparse.Matrix:
-		return float64(a.Rows + len(a.Value))
-	case *linop.Inverse:
-		return 2 * refinements * productEffort(a.A)
-	case *linop.Product:
-		for _, factor := range a.Factors {
-			effort += productEffort(factor)
-		}
-	case *linop.Sum:
-		return productEffort(linop.Multiply(a.Terms...))
-	default:
-		rows, cols := a.Dims()
-		return float64(rows) * float64(cols)
-	}
-	return effort
+// elements counts the extended operations in a product with a vector.
+func elements(a mat.Matrix) float64 {
+	return linop.Elements(a, 1, func(inverse *linop.Inverse) float64 { return 2 * refinements * float64(len(inverse.A.Value)) })
 }
 
 // keptValues bounds the values that are remembered.

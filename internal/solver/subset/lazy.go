@@ -1,5 +1,8 @@
 // Package subset chooses blocks of columns in a regression: a set S gains g_S' G_SS⁻¹ g_S / 2,
 // for a positive semidefinite G. A single team's design problem has this form.
+//
+// Lazy serves greedy, and asks only for the rows of G that it may pick (lazy.go, neighbourhood.go). Whole holds all of G
+// for branch and bound (node.go), under the perspective relaxation (perspective.go, relaxed.go, split.go).
 package subset
 
 import (
@@ -9,10 +12,17 @@ import (
 	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/search"
+	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
-// rankTolerance is the pivot below which a column is a repeat. G's diagonal is at most 1.
-const rankTolerance = 1e-13
+const (
+	// rankTolerance is the pivot below which a column is a repeat. G's diagonal is at most 1.
+	rankTolerance = model.RankTolerance
+	// gainRounding raises a bound on a gain, for the rounding of the block that it rests on.
+	gainRounding = 1e-9
+	// eigenvalueRounding lowers a bound on an eigenvalue of a matrix with a unit diagonal.
+	eigenvalueRounding = 1e-12
+)
 
 // Source gives G a few rows at a time, since each costs a solve.
 type Source interface {
@@ -98,7 +108,7 @@ func (l *Lazy) fetch(candidates []int, by *neighbourhood) {
 
 // Around returns the neighbourhood of a set.
 func (l *Lazy) Around(ctx context.Context, set []int) (search.Neighbourhood, error) {
-	n := &neighbourhood{Lazy: l, cost: l.base, residual: slices.Clone(l.source.Residual()), ceiling: make([]float64, len(l.blocks))}
+	n := &neighbourhood{lazy: l, cost: l.base, residual: slices.Clone(l.source.Residual()), gainBound: make([]float64, len(l.blocks))}
 	n.costed = make([]bool, len(l.blocks))
 	n.corner = make([]int, len(l.start))
 	for e := range l.blocks {
@@ -106,7 +116,7 @@ func (l *Lazy) Around(ctx context.Context, set []int) (search.Neighbourhood, err
 	}
 	n.explained = make([]float64, n.corner[len(l.blocks)])
 	for i, e := range set {
-		n.ceiling[e] = float64(len(set) - i) // so that they are fetched together, in order
+		n.gainBound[e] = float64(len(set) - i) // so that they are fetched together, in order
 	}
 	return n, n.Add(ctx, set)
 }

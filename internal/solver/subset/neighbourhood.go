@@ -13,7 +13,7 @@ import (
 
 // neighbourhood is the factorisation after some picks.
 type neighbourhood struct {
-	*Lazy
+	lazy        *Lazy
 	cost        float64
 	picks       []int
 	depth       int // the rows in factor
@@ -21,8 +21,8 @@ type neighbourhood struct {
 	factor      []dense.Matrix // the rows of the Cholesky factor, in slabs
 	explained   []float64      // each candidate's diagonal block of factor'·factor
 	corner      []int          // where each block starts in explained
-	ceiling     []float64      // on each candidate's gain, when last asked
-	costed      []bool         // the ceiling was the gain itself
+	gainBound   []float64      // on each candidate's gain, when last asked
+	costed      []bool         // the bound was the gain itself
 	evaluations int
 }
 
@@ -35,45 +35,45 @@ func (n *neighbourhood) Evaluations() (count int) {
 }
 
 func (n *neighbourhood) count(e int) {
-	if n.exact[e] && !n.costed[e] {
+	if n.lazy.exact[e] && !n.costed[e] {
 		n.costed[e], n.evaluations = true, n.evaluations+1
 	}
 }
 
 func (n *neighbourhood) Floors(_ context.Context, candidates []int) ([]float64, error) {
-	clear(n.ceiling)
+	clear(n.gainBound)
 	clear(n.costed)
 	for _, e := range candidates {
 		n.count(e)
 	}
 	floors := make([]float64, len(candidates))
-	parallel.Chunks(n.threads, len(candidates), 512, func(from, to int) {
+	parallel.Chunks(n.lazy.threads, len(candidates), 512, func(from, to int) {
 		var space []float64
 		for i := from; i < to; i++ {
 			e := candidates[i]
-			n.ceiling[e] = n.gain(e, &space)
-			floors[i] = n.cost - n.ceiling[e]
+			n.gainBound[e] = n.gain(e, &space)
+			floors[i] = n.cost - n.gainBound[e]
 		}
 	})
 	return floors, nil
 }
 
-// gain is exact where the candidate's block is, and otherwise a ceiling.
+// gain is exact where the candidate's block is, and otherwise an upper bound.
 func (n *neighbourhood) gain(e int, space *[]float64) float64 {
-	size := n.size(e)
-	if n.blocks[e].Rows < size {
+	size := n.lazy.size(e)
+	if n.lazy.blocks[e].Rows < size {
 		return math.Inf(1)
 	}
 	*space = slices.Grow((*space)[:0], size*size+size)[:size*size+size]
 	block, residual := (*space)[:size*size], (*space)[size*size:]
 	for i, v := range n.explained[n.corner[e]:n.corner[e+1]] {
-		block[i] = n.blocks[e].Data[i] - v
+		block[i] = n.lazy.blocks[e].Data[i] - v
 	}
-	copy(residual, n.residual[n.start[e]:])
-	if n.exact[e] {
+	copy(residual, n.residual[n.lazy.start[e]:])
+	if n.lazy.exact[e] {
 		return blockGain(block, residual)
 	}
-	return definiteGain(block, residual) * (1 + 1e-9)
+	return definiteGain(block, residual) * (1 + gainRounding)
 }
 
 func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
@@ -84,12 +84,12 @@ func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64
 		err := trial.Add(ctx, add)
 		return []float64{trial.cost}, err
 	}
-	if e := moves[0].Add[0]; !n.exact[e] {
+	if e := moves[0].Add[0]; !n.lazy.exact[e] {
 		n.fetchWithLikely(e)
 	}
 	var costs, space []float64
 	for _, move := range moves {
-		if len(move.Add) > 1 || !n.exact[move.Add[0]] {
+		if len(move.Add) > 1 || !n.lazy.exact[move.Add[0]] {
 			break
 		}
 		n.count(move.Add[0])
@@ -100,43 +100,44 @@ func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64
 
 // fetchWithLikely fetches a candidate's rows along with those of the likeliest later picks.
 func (n *neighbourhood) fetchWithLikely(candidate int) {
-	likelier := func(a, b int) int { return cmp.Or(cmp.Compare(n.ceiling[b], n.ceiling[a]), a-b) }
+	likelier := func(a, b int) int { return cmp.Or(cmp.Compare(n.gainBound[b], n.gainBound[a]), a-b) }
 	var likely, kept []int
-	for e, ceiling := range n.ceiling {
+	for e, gainBound := range n.gainBound {
 		if n.hasRows(e) {
 			kept = append(kept, e)
-		} else if ceiling > 0 && e != candidate && (len(likely) < batchRows || likelier(e, likely[batchRows-1]) < 0) {
+		} else if gainBound > 0 && e != candidate && (len(likely) < batchRows || likelier(e, likely[batchRows-1]) < 0) {
 			at, _ := slices.BinarySearchFunc(likely, e, likelier)
 			likely = slices.Insert(likely, at, e)
 			likely = likely[:min(len(likely), batchRows)]
 		}
 	}
-	batch, rows := []int{candidate}, n.size(candidate)
+	batch, rows := []int{candidate}, n.lazy.size(candidate)
 	for _, e := range likely {
-		if rows+n.size(e) > min(batchRows, cachedCells/2/n.columns(), n.columns()/4) {
+		if rows+n.lazy.size(e) > min(batchRows, cachedCells/2/n.lazy.columns(), n.lazy.columns()/4) {
 			break
 		}
-		batch, rows = append(batch, e), rows+n.size(e)
+		batch, rows = append(batch, e), rows+n.lazy.size(e)
 	}
 	slices.SortFunc(kept, likelier)
 	for _, e := range kept {
-		if rows += n.size(e); rows*n.columns() > cachedCells {
-			dense.Release(n.rows[e].Matrix)
-			delete(n.rows, e)
+		rows += n.lazy.size(e)
+		if rows*n.lazy.columns() > cachedCells {
+			dense.Release(n.lazy.rows[e].Matrix)
+			delete(n.lazy.rows, e)
 		}
 	}
-	if n.wide {
-		n.fetch(batch, n)
+	if n.lazy.wide {
+		n.lazy.fetch(batch, n)
 	} else {
-		n.fetch(batch, nil)
+		n.lazy.fetch(batch, nil)
 	}
 }
 
 // hasRows drops cached rows that were reduced by other picks than this set's.
 func (n *neighbourhood) hasRows(e int) bool {
-	rows, known := n.rows[e]
+	rows, known := n.lazy.rows[e]
 	if known && !slices.Equal(rows.given, n.picks[:min(len(rows.given), len(n.picks))]) {
-		delete(n.rows, e)
+		delete(n.lazy.rows, e)
 		return false
 	}
 	return known
@@ -171,10 +172,10 @@ func (n *neighbourhood) Add(ctx context.Context, candidates []int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if n.size(e) > 0 {
+		if n.lazy.size(e) > 0 {
 			n.eliminate(e)
 		}
-		n.ceiling[e] = 0
+		n.gainBound[e] = 0
 	}
 	return nil
 }
@@ -184,8 +185,8 @@ func (n *neighbourhood) eliminate(e int) {
 	if !n.hasRows(e) {
 		n.fetchWithLikely(e)
 	}
-	first, size := n.start[e], n.size(e)
-	block := n.blocks[e].Clone()
+	first, size := n.lazy.start[e], n.lazy.size(e)
+	block := n.lazy.blocks[e].Clone()
 	dense.Axpy(-1, n.explained[n.corner[e]:n.corner[e+1]], block.Data)
 	block.MirrorLower()
 	order, l := dense.PivotedCholesky(1, block, rankTolerance)
@@ -201,12 +202,12 @@ func (n *neighbourhood) eliminate(e int) {
 	for i, row := range order {
 		columns[i] = first + row
 	}
-	rows := n.rows[e]
+	rows := n.lazy.rows[e]
 	reduce := n.reducer(rows.depth, columns)
 	n.picks, n.depth = append(slices.Clip(n.picks), e), n.depth+len(order)
 	w := n.grow(len(order))
-	parallel.Chunks(n.threads, len(n.blocks), 256, func(from, to int) {
-		left, right := n.start[from], n.start[to]
+	parallel.Chunks(n.lazy.threads, len(n.lazy.blocks), 256, func(from, to int) {
+		left, right := n.lazy.start[from], n.lazy.start[to]
 		part := w.ColRange(left, right)
 		for i, row := range order {
 			copy(part.Row(i), rows.Row(row)[left:right])
@@ -223,11 +224,11 @@ func (n *neighbourhood) eliminate(e int) {
 // grow returns room for more rows of the factor.
 func (n *neighbourhood) grow(rows int) dense.Matrix {
 	last := len(n.factor) - 1
-	if last < 0 || (n.factor[last].Rows+rows)*n.columns() > cap(n.factor[last].Data) {
-		capacity := max(rows, min(64, n.columns())) * n.columns()
-		n.factor, last = append(n.factor, dense.Of(0, n.columns(), dense.New(1, capacity).Data)), last+1
+	if last < 0 || (n.factor[last].Rows+rows)*n.lazy.columns() > cap(n.factor[last].Data) {
+		capacity := max(rows, min(64, n.lazy.columns())) * n.lazy.columns()
+		n.factor, last = append(n.factor, dense.Of(0, n.lazy.columns(), dense.New(1, capacity).Data)), last+1
 	}
-	slab := dense.Of(n.factor[last].Rows+rows, n.columns(), n.factor[last].Data[:cap(n.factor[last].Data)])
+	slab := dense.Of(n.factor[last].Rows+rows, n.lazy.columns(), n.factor[last].Data[:cap(n.factor[last].Data)])
 	n.factor[last] = slab
 	return slab.RowRange(slab.Rows-rows, slab.Rows)
 }
@@ -235,7 +236,7 @@ func (n *neighbourhood) grow(rows int) dense.Matrix {
 // explain adds one row of the factor to the lower triangles of some candidates' blocks.
 func (n *neighbourhood) explain(row []float64, from, to int) {
 	for e := from; e < to; e++ {
-		w, block := row[n.start[e]:n.start[e+1]], n.explained[n.corner[e]:n.corner[e+1]]
+		w, block := row[n.lazy.start[e]:n.lazy.start[e+1]], n.explained[n.corner[e]:n.corner[e+1]]
 		for i, v := range w {
 			line := block[i*len(w) : i*len(w)+i+1]
 			for j := range line {

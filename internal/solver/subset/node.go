@@ -167,7 +167,7 @@ func (n *node) Relax(ctx context.Context, free []int, room search.Room, cutoff f
 	default:
 		relaxation = n.relax(ctx, room, cutoff)
 	}
-	relaxation.Effort, n.effort = n.effort, 0
+	relaxation.Name, relaxation.Effort, n.effort = "perspective relaxation", n.effort, 0
 	return relaxation, ctx.Err()
 }
 
@@ -252,5 +252,5 @@ func (w *Whole) SmallestEigenvalue(candidates []int) float64 {
 	if !ok {
 		return 0
 	}
-	return max(0, values[0]-1e-12)
+	return max(0, values[0]-eigenvalueRounding)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/infostruct/infostruct/internal/search"
 )
 
-// The perspective relaxation. With G = F + I, F ⪰ 0 and ρ = g − F a, for every vector a,
+// The perspective relaxation (Frangioni and Gentile, 2007). With G = F + I, F ⪰ 0 and ρ = g − F a, for every vector a,
 //
 //	2·gain(S) ≤ a'F a + Σ_{e∈S} ‖ρ_e‖².
 //
@@ -23,9 +23,10 @@ const (
 )
 
 func (n *node) relax(ctx context.Context, room search.Room, cutoff float64) search.Relaxation {
-	if n.brief = room.Brief; !n.split {
+	n.brief = room.Brief
+	if !n.split {
 		if dependent := n.makeSplit(ctx); len(dependent) > 0 {
-			return n.relaxWithGift(ctx, dependent, room, cutoff)
+			return n.relaxSingular(ctx, dependent, room, cutoff)
 		}
 	}
 	target := 2 * (n.cost - cutoff)
@@ -45,24 +46,25 @@ func (n *node) relax(ctx context.Context, room search.Room, cutoff float64) sear
 			break
 		}
 		p = n.newRelaxed(room)
-		if p.solve(target, room); p.upper < best.upper {
+		p.solve(target, room)
+		if p.upper < best.upper {
 			best = p
 		}
 	}
 	return best.relaxation()
 }
 
-// relaxWithGift bounds a singular problem by handing over the dependent candidates for nothing,
+// relaxSingular bounds a singular problem by handing over the dependent candidates for nothing,
 // and asks to branch on those first.
-func (n *node) relaxWithGift(ctx context.Context, dependent []int, room search.Room, cutoff float64) search.Relaxation {
+func (n *node) relaxSingular(ctx context.Context, dependent []int, room search.Room, cutoff float64) search.Relaxation {
 	var others []int
 	for at := range n.ids {
 		if !slices.Contains(dependent, at) {
 			others = append(others, at)
 		}
 	}
-	gifted := n.given(dependent, others)
-	relaxation := search.Relaxation{Bound: gifted.cost, Priority: n.gains(), Weights: make([]float64, len(n.ids))}
+	given := n.given(dependent, others)
+	relaxation := search.Relaxation{Bound: given.cost, Priority: n.gains(), Weights: make([]float64, len(n.ids))}
 	best := slices.Max(relaxation.Priority)
 	for _, at := range dependent {
 		if best > 0 {
@@ -70,17 +72,18 @@ func (n *node) relaxWithGift(ctx context.Context, dependent []int, room search.R
 		}
 		relaxation.Priority[at] += best
 	}
-	if len(others) > 0 && (gifted.cost >= cutoff || room.Thorough) {
-		inner := gifted.relax(ctx, room, cutoff)
+	if len(others) > 0 && (given.cost >= cutoff || room.Thorough) {
+		inner := given.relax(ctx, room, cutoff)
 		relaxation.Bound, relaxation.With = inner.Bound, slices.Repeat([]float64{inner.Bound}, len(n.ids))
 		for i, at := range others {
-			if relaxation.Weights[at] = inner.Weights[i]; inner.With != nil {
+			relaxation.Weights[at] = inner.Weights[i]
+			if inner.With != nil {
 				relaxation.With[at] = inner.With[i]
 			}
 		}
 	} else if len(others) > 0 {
 		relaxation.Bound = n.given(slices.Concat(dependent, others), nil).cost
 	}
-	n.effort += gifted.effort
+	n.effort += given.effort
 	return relaxation
 }

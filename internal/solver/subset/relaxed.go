@@ -11,7 +11,7 @@ import (
 
 // relaxed is the relaxation at one node, for one split.
 type relaxed struct {
-	*node
+	node   *node
 	count  int
 	budget float64
 	prices []float64 // nil without a budget
@@ -52,23 +52,23 @@ func (n *node) newRelaxed(room search.Room) *relaxed {
 	return p
 }
 
-// solve runs accelerated proximal gradient steps until it is clear whether the bound reaches the target.
+// solve runs accelerated proximal gradient steps (Beck and Teboulle, 2009) until it is clear whether the bound reaches the target.
 func (p *relaxed) solve(target float64, room search.Room) {
-	size, m := len(p.residual), len(p.ids)
+	size, m := len(p.node.residual), len(p.node.ids)
 	space := make([]float64, 6*size+3*m)
 	take := func(n int) []float64 { v := space[:n]; space = space[n:]; return v }
 	x, fx, y, fy, next, fnext := take(size), take(size), take(size), take(size), take(size), take(size)
 	curvature, norms, terms := take(m), take(m), take(m)
 	for at := range curvature {
-		for c := p.start[at]; c < p.start[at+1]; c++ {
-			curvature[at] = max(curvature[at], p.gram.At(c, c))
+		for c := p.node.start[at]; c < p.node.start[at+1]; c++ {
+			curvature[at] = max(curvature[at], p.node.gram.At(c, c))
 		}
 	}
-	copy(x, p.solution)
+	copy(x, p.node.solution)
 	p.timesF(x, fx)
 	copy(y, x)
 	copy(fy, fx)
-	p.step = max(0.8*p.step, 0.5)
+	p.node.step = max(0.8*p.node.step, 0.5)
 	limit, closeness, momentum := 30, 1e-4, 0.0
 	if room.Thorough && !room.Brief {
 		limit, closeness = 1000, 1e-7
@@ -76,19 +76,20 @@ func (p *relaxed) solve(target float64, room search.Room) {
 	for iteration := 0; iteration < limit; iteration++ {
 		penalty := p.proximal(y, fy, curvature, norms, next)
 		p.timesF(next, fnext)
-		p.effort += float64(600*m + 100*size)
-		if p.overshot(y, fy, next, fnext, curvature) && p.step < 1e4 {
-			p.step *= 1.5
+		p.node.effort += float64(600*m + 100*size)
+		if p.overshot(y, fy, next, fnext, curvature) && p.node.step < 1e4 {
+			p.node.step *= 1.5
 			continue
 		}
 		quadratic := dense.Dot(next, fnext)
-		lower := 2*dense.Dot(p.residual, next) - quadratic - penalty
+		lower := 2*dense.Dot(p.node.residual, next) - quadratic - penalty
 		p.bound(quadratic, fnext, terms)
 		turn := 0.0
 		for i, v := range next {
 			turn += (y[i] - v) * (v - x[i])
 		}
-		if momentum++; turn > 0 {
+		momentum++
+		if turn > 0 {
 			momentum = 1
 		}
 		beta := (momentum - 1) / (momentum + 2)
@@ -100,10 +101,10 @@ func (p *relaxed) solve(target float64, room search.Room) {
 			break
 		}
 	}
-	p.solution = x
+	p.node.solution = x
 	for at := range p.priority {
-		for i := p.start[at]; i < p.start[at+1]; i++ {
-			p.priority[at] += x[i] * x[i] * p.gram.At(i, i)
+		for i := p.node.start[at]; i < p.node.start[at+1]; i++ {
+			p.priority[at] += x[i] * x[i] * p.node.gram.At(i, i)
 		}
 	}
 }
@@ -113,9 +114,9 @@ func (p *relaxed) timesF(a, out []float64) {
 	clear(out)
 	for c, v := range a {
 		if v != 0 {
-			dense.Axpy(v, p.gram.Row(c), out)
+			dense.Axpy(v, p.node.gram.Row(c), out)
 			out[c] -= v
-			p.effort += float64(100 + 4*len(out))
+			p.node.effort += float64(100 + 4*len(out))
 		}
 	}
 }
@@ -124,22 +125,22 @@ func (p *relaxed) timesF(a, out []float64) {
 func (p *relaxed) overshot(y, fy, next, fnext, curvature []float64) bool {
 	actual, allowed := 0.0, 0.0
 	for at, c := range curvature {
-		for i := p.start[at]; i < p.start[at+1]; i++ {
+		for i := p.node.start[at]; i < p.node.start[at+1]; i++ {
 			d := next[i] - y[i]
 			actual, allowed = actual+d*(fnext[i]-fy[i]), allowed+c*d*d
 		}
 	}
-	return actual > p.step*allowed*(1+1e-9)+1e-300
+	return actual > p.node.step*allowed*(1+1e-9)+1e-300
 }
 
 // proximal takes a gradient step from y into next, shrinks it by the best weights, and returns Σ ‖a_e‖²/z_e.
 func (p *relaxed) proximal(y, fy, curvature, norms, next []float64) (penalty float64) {
 	reach := p.scratch
 	for at, c := range curvature {
-		reach[at] = 1 / (p.step * max(c, 1))
+		reach[at] = 1 / (p.node.step * max(c, 1))
 		squared := 0.0
-		for i := p.start[at]; i < p.start[at+1]; i++ {
-			next[i] = y[i] + (p.residual[i]-fy[i])*reach[at]
+		for i := p.node.start[at]; i < p.node.start[at+1]; i++ {
+			next[i] = y[i] + (p.node.residual[i]-fy[i])*reach[at]
 			squared += next[i] * next[i]
 		}
 		norms[at] = math.Sqrt(squared / max(p.load[at], 1e-200))
@@ -147,7 +148,7 @@ func (p *relaxed) proximal(y, fy, curvature, norms, next []float64) (penalty flo
 	p.project(norms, reach)
 	for at, z := range p.z {
 		shrink := z / (z + reach[at])
-		for i := p.start[at]; i < p.start[at+1]; i++ {
+		for i := p.node.start[at]; i < p.node.start[at+1]; i++ {
 			penalty += next[i] * next[i] * shrink / (z + reach[at])
 			next[i] *= shrink
 		}
@@ -184,7 +185,8 @@ func (p *relaxed) project(norms, reach []float64) {
 		} else {
 			high = u
 		}
-		if u += short / slope; !(u > low && u < high) {
+		u += short / slope
+		if !(u > low && u < high) {
 			u = min((low+high)/2, 4*low+high/2)
 			if math.IsInf(high, 1) {
 				u = 4 * low
@@ -198,8 +200,8 @@ func (p *relaxed) project(norms, reach []float64) {
 func (p *relaxed) bound(quadratic float64, fa, terms []float64) {
 	for at := range terms {
 		term := 0.0
-		for i := p.start[at]; i < p.start[at+1]; i++ {
-			rho := p.residual[i] - fa[i]
+		for i := p.node.start[at]; i < p.node.start[at+1]; i++ {
+			rho := p.node.residual[i] - fa[i]
 			term += rho * rho
 		}
 		terms[at] = term
@@ -207,7 +209,8 @@ func (p *relaxed) bound(quadratic float64, fa, terms []float64) {
 	consider := func(multiplier, capacity float64, loads []float64) {
 		total := quadratic + multiplier*capacity
 		for at, term := range terms {
-			if p.scratch[at] = term - multiplier; loads != nil {
+			p.scratch[at] = term - multiplier
+			if loads != nil {
 				p.scratch[at] = term - multiplier*loads[at]
 			}
 			if p.scratch[at] > 0 {
@@ -252,7 +255,8 @@ func breakRatio(terms, prices []float64, budget float64) float64 {
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(terms[b]*prices[a], terms[a]*prices[b]) })
 	for _, at := range order {
-		if budget -= prices[at]; budget < 0 {
+		budget -= prices[at]
+		if budget < 0 {
 			return terms[at] / prices[at]
 		}
 	}
@@ -262,7 +266,7 @@ func breakRatio(terms, prices []float64, budget float64) float64 {
 func (p *relaxed) relaxation() search.Relaxation {
 	m := len(p.surplus)
 	bounds := make([]float64, 2*m)
-	r := search.Relaxation{Bound: p.cost - p.upper/2, With: bounds[:m], Without: bounds[m:], Priority: p.priority, Weights: p.z}
+	r := search.Relaxation{Bound: p.node.cost - p.upper/2, With: bounds[:m], Without: bounds[m:], Priority: p.priority, Weights: p.z}
 	for at, surplus := range p.surplus {
 		r.With[at], r.Without[at] = r.Bound-min(surplus, 0)/2, r.Bound+max(surplus, 0)/2
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/linalg/dense"
-	"github.com/infostruct/infostruct/internal/linalg/linop"
 )
 
 // The relaxation is as strong as the block-diagonal D ⪯ G that is split off. This file chooses D to maximise
@@ -25,6 +24,7 @@ const (
 )
 
 const (
+	// ridge lets a singular G be factored, to find the candidates to blame. No bound uses it.
 	ridge = 1e-11
 	// A column counts as dependent when the others leave it less than 1/dependence of its variance.
 	dependence = 1e8
@@ -41,7 +41,7 @@ func (n *node) makeSplit(ctx context.Context) (dependent []int) {
 	for i := range size {
 		padded.Add(i, i, ridge)
 	}
-	inverse, ok := invert(padded)
+	inverse, ok := dense.Invert(padded)
 	blocks := make([]dense.Matrix, len(n.ids))
 	for at := range n.ids {
 		blamed := !ok
@@ -51,7 +51,7 @@ func (n *node) makeSplit(ctx context.Context) (dependent []int) {
 				blamed = blamed || own.At(i, i) > dependence
 			}
 			var invertible bool
-			blocks[at], invertible = invert(own.Clone())
+			blocks[at], invertible = dense.Invert(own.Clone())
 			blamed = blamed || !invertible
 		}
 		if blamed {
@@ -67,7 +67,8 @@ func (n *node) makeSplit(ctx context.Context) (dependent []int) {
 			block.Scale(0.5)
 		}
 		slack, fits := n.slack(blocks)
-		if dense.Release(slack); fits && n.rescale(blocks) {
+		dense.Release(slack)
+		if fits && n.rescale(blocks) {
 			n.split, n.weights = true, slices.Repeat([]float64{0.1}, len(n.ids))
 			n.optimiseSplit(ctx, 8)
 			n.age = renewAge
@@ -90,22 +91,6 @@ func (n *node) renewSplit(ctx context.Context, z []float64) bool {
 	return n.optimiseSplit(ctx, newtonSteps)
 }
 
-// invert returns the inverse of a positive definite matrix, which it overwrites.
-func invert(a dense.Matrix) (dense.Matrix, bool) {
-	if !dense.Cholesky(1, a) {
-		return a, false
-	}
-	return inverseFromFactor(a), true
-}
-
-func inverseFromFactor(l dense.Matrix) dense.Matrix {
-	root, inverse := linop.Units(l.Rows, 0, l.Rows), dense.Borrow(l.Rows, l.Rows)
-	defer dense.Release(root)
-	dense.SolveLeft(1, dense.NoTrans, l, root)
-	dense.Gemm(1, dense.Trans, dense.NoTrans, 1, root, root, 0, inverse)
-	return inverse
-}
-
 // slack returns the Cholesky factor of G − D, if it has one.
 func (n *node) slack(blocks []dense.Matrix) (dense.Matrix, bool) {
 	f := n.gram.Clone()
@@ -125,7 +110,8 @@ func (n *node) rescale(blocks []dense.Matrix) bool {
 	gram, residual, solution := n.gram.Clone(), slices.Clone(n.residual), slices.Clone(n.solution)
 	factors := make([]dense.Matrix, len(blocks))
 	for at, block := range blocks {
-		if factors[at] = block.Clone(); !dense.Cholesky(1, factors[at]) {
+		factors[at] = block.Clone()
+		if !dense.Cholesky(1, factors[at]) {
 			return false
 		}
 	}
@@ -236,12 +222,14 @@ func logDet(l dense.Matrix) float64 {
 // splitValue returns the objective and the factor of G − D, if D is feasible.
 func (n *node) splitValue(blocks []dense.Matrix) (value float64, slack dense.Matrix, ok bool) {
 	for at, l := range n.newBlocks() {
-		if copy(l.Data, blocks[at].Data); !dense.Cholesky(1, l) {
+		copy(l.Data, blocks[at].Data)
+		if !dense.Cholesky(1, l) {
 			return 0, slack, false
 		}
 		value += n.weights[at] * logDet(l)
 	}
-	if slack, ok = n.slack(blocks); !ok {
+	slack, ok = n.slack(blocks)
+	if !ok {
 		return 0, slack, false
 	}
 	return value + barrier*logDet(slack), slack, true
@@ -249,12 +237,12 @@ func (n *node) splitValue(blocks []dense.Matrix) (value float64, slack dense.Mat
 
 // newtonDirection returns the step and the increase that its slope promises.
 func (n *node) newtonDirection(blocks []dense.Matrix, slack dense.Matrix, unknowns []unknown) (direction []float64, decrement float64) {
-	y, inverses := inverseFromFactor(slack), n.newBlocks()
+	y, inverses := dense.InverseFromFactor(slack), n.newBlocks()
 	for at, block := range blocks {
 		if block.Rows == 1 {
 			inverses[at].Data[0] = 1 / block.Data[0]
 		} else {
-			inverses[at], _ = invert(block.Clone())
+			inverses[at], _ = dense.Invert(block.Clone())
 		}
 	}
 	// An element off the diagonal stands twice in its block.

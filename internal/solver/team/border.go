@@ -15,18 +15,21 @@ import (
 //
 // A column is one decision on one new reading, which is scaled to unit variance.
 type border struct {
-	*state
-	solveBase func(dense.Matrix)
-	offers    []offers // for each agent
-	parts     [][]part // for each candidate
-	start     []int    // each candidate's first column
-	residual  []float64
-	diagonal  []dense.Matrix // lower bounds on G's diagonal blocks; empty where there is none
-	exact     bool           // the bounds are the blocks themselves
+	base        *state
+	model       *model.Model
+	weights     *weights
+	system      *system // the base's
+	solveBase   func(dense.Matrix)
+	newReadings []newReadings // for each agent
+	parts       [][]part      // for each candidate
+	start       []int         // each candidate's first column
+	residual    []float64
+	diagonal    []dense.Matrix // lower bounds on G's diagonal blocks; empty where there is none
+	exact       bool           // the bounds are the blocks themselves
 }
 
-// offers are the new readings that one agent could get.
-type offers struct {
+// newReadings are the new readings that one agent could get.
+type newReadings struct {
 	readings []model.Reading
 	scale    []float64 // one over the standard deviation
 	column   []int     // of the agent's first decision
@@ -41,15 +44,17 @@ type part struct {
 }
 
 func (s *Solver) newBorder() (*border, error) {
-	b := &border{state: s.base, offers: make([]offers, len(s.agents)), parts: make([][]part, len(s.model.Candidates))}
+	b := &border{base: s.base, model: s.model, weights: s.weights, system: s.base.system,
+		newReadings: make([]newReadings, len(s.model.Agents)), parts: make([][]part, len(s.model.Candidates)),
+	}
 	b.collect()
 	b.start = make([]int, len(b.parts)+1)
 	for e, parts := range b.parts {
 		column := b.start[e]
 		for _, p := range parts {
 			for k := range p.count {
-				b.offers[p.agent].column[p.first+k] = column
-				column += s.agents[p.agent].Decisions
+				b.newReadings[p.agent].column[p.first+k] = column
+				column += s.model.Agents[p.agent].Decisions
 			}
 		}
 		b.start[e+1] = column
@@ -66,21 +71,21 @@ func (b *border) collect() {
 	type slot struct{ candidate, part int }
 	var lists [][]model.Reading
 	var slots []slot
-	byAgent := make([][]int, len(b.agents))
+	byAgent := make([][]int, len(b.model.Agents))
 	for e, c := range b.model.Candidates {
 		for _, d := range c.Deliveries {
-			if b.agents[d.Agent].Decisions > 0 {
+			if b.model.Agents[d.Agent].Decisions > 0 {
 				byAgent[d.Agent] = append(byAgent[d.Agent], len(lists))
 				lists, slots = append(lists, b.model.Delivered(e, d)), append(slots, slot{e, len(b.parts[e])})
 				b.parts[e] = append(b.parts[e], part{agent: d.Agent})
 			}
 		}
 	}
-	joint := b.model.Between(slices.Concat(lists...), slices.Concat(b.readings...))
-	parallel.For(b.threads, len(b.agents), func(i int) {
-		o := &b.offers[i]
+	joint := b.model.Between(slices.Concat(lists...), slices.Concat(b.system.readings...))
+	parallel.For(b.system.threads, len(b.model.Agents), func(i int) {
+		o := &b.newReadings[i]
 		all := slices.Concat(model.Select(lists, byAgent[i])...)
-		own := b.againstBases(joint, all, []int{i})
+		own := b.system.againstBases(joint, all, []int{i})
 		var rows []int
 		at := 0
 		for _, k := range byAgent[i] {
@@ -94,7 +99,7 @@ func (b *border) collect() {
 			at += len(lists[k])
 		}
 		o.readings, o.column = model.Select(all, rows), make([]int, len(rows))
-		o.own, o.others = own.PickRows(rows), b.againstBases(joint, o.readings, b.neighbours[i])
+		o.own, o.others = own.PickRows(rows), b.system.againstBases(joint, o.readings, b.weights.neighbours[i])
 		for s, scale := range o.scale {
 			o.own.RowRange(s, s+1).Scale(scale)
 			o.others.RowRange(s, s+1).Scale(scale)
@@ -104,7 +109,7 @@ func (b *border) collect() {
 
 // novelty picks the readings that tell an agent something new, given their covariance with what it holds.
 func (b *border) novelty(readings []model.Reading, own dense.Matrix) (kept []int, scale []float64, novel dense.Matrix) {
-	cov := b.joint.Cov(readings, readings)
+	cov := b.system.joint.Cov(readings, readings)
 	variances := model.Diagonal(cov)
 	dense.Gemm(1, dense.NoTrans, dense.Trans, -1, own, own, 1, cov)
 	kept, l := model.Independent(1, cov, variances)
@@ -117,12 +122,12 @@ func (b *border) novelty(readings []model.Reading, own dense.Matrix) (kept []int
 }
 
 func (b *border) findResidual() {
-	gains := dense.Of(b.unknowns(), 1, slices.Clone(b.b))
+	gains := dense.Of(b.system.unknowns(), 1, slices.Clone(b.system.b))
 	b.solveBase(gains)
 	residual := dense.New(1, b.start[len(b.parts)])
 	b.subtractProjection(residual, gains, func(i int) {
-		o := &b.offers[i]
-		cross := b.scaledCross(i, o.readings)
+		o := &b.newReadings[i]
+		cross := b.system.scaledCross(i, o.readings)
 		for s, column := range o.column {
 			for d := range cross.Rows {
 				residual.Data[column+d] = cross.At(d, s) * o.scale[s]

@@ -14,42 +14,44 @@ const hubUnknowns = 300
 // A block is V ⊗ I − c'M⁻¹c, with V the novel covariance and c the coupling to the neighbours.
 func (b *border) factorAndBound() error {
 	b.diagonal = make([]dense.Matrix, len(b.parts))
-	if b.isSparse() {
+	if b.system.isSparse() {
 		return b.factorSparse()
 	}
-	l := dense.NewPanels(b.unknowns())
-	floor := 0.0
+	l := dense.NewPanels(b.system.unknowns())
+	least := 0.0
 	if b.start[len(b.parts)] > b.model.Tuning.EagerColumns {
-		floor = b.certifyFloor(l)
+		least = b.certifyLeast(l)
 	}
-	if !b.factorInto(l, 0) {
+	if !b.system.factorInto(l, 0) {
 		return model.ErrIllConditioned
 	}
-	b.solveBase = func(x dense.Matrix) { l.Solve(b.threads, x) }
-	if floor == 0 {
+	b.solveBase = func(x dense.Matrix) { l.Solve(b.system.threads, x) }
+	if least == 0 {
 		return nil
 	}
 	b.boundEach(func(i int) func(dense.Matrix, dense.Matrix) {
-		squares := make([]dense.Matrix, len(b.neighbours[i]))
-		b.eachNeighbour(i, func(n, _ int, p dense.Matrix) { squares[n] = dense.Mul(1, dense.NoTrans, dense.Trans, p, p) })
-		return func(innovations, block dense.Matrix) { b.subtractSquares(i, squares, 1/floor, innovations, block) }
+		squares := make([]dense.Matrix, len(b.weights.neighbours[i]))
+		b.weights.eachNeighbour(i, func(n, _ int, p dense.Matrix) { squares[n] = dense.Mul(1, dense.NoTrans, dense.Trans, p, p) })
+		return func(innovations, block dense.Matrix) { b.subtractSquares(i, squares, 1/least, innovations, block) }
 	})
 	return nil
 }
 
-// certifyFloor returns a λ for which M − λI has a Cholesky factor, or zero. It uses l as workspace.
-func (b *border) certifyFloor(l dense.Panels) float64 {
-	if b.stored() == 0 {
+// certifyLeast returns a λ for which M − λI has a Cholesky factor, or zero. It uses l as workspace.
+func (b *border) certifyLeast(l dense.Panels) float64 {
+	if b.system.stored() == 0 {
 		return 1
 	}
-	// A few steps nearly find the edge of a narrow spectrum.
-	multiply := b.multiplier()
-	guess := estimateSmallest(multiply, b.unknowns(), 6)
-	if guess -= (1 - guess) / 10; guess < 0.5 {
-		guess = estimateSmallest(multiply, b.unknowns(), 30)
+	// A few steps nearly find the edge of a narrow spectrum. The guess lies above the truth, and the factor decides.
+	const fewSteps, manySteps = 6, 30
+	multiply, n := b.system.multiplier(), b.system.unknowns()
+	guess := estimateSmallest(multiply, n, fewSteps)
+	guess -= (1 - guess) / 10
+	if guess < 0.5 {
+		guess = estimateSmallest(multiply, n, manySteps)
 	}
 	for _, share := range []float64{0.93, 0.5, 0.1} {
-		if guess > 0 && b.factorInto(l, share*guess) {
+		if guess > 0 && b.system.factorInto(l, share*guess) {
 			return share * guess
 		}
 	}
@@ -58,14 +60,14 @@ func (b *border) certifyFloor(l dense.Panels) float64 {
 
 // subtractSquares subtracts weight·c'c from block, where c'c = Σ_j (cov_j cov_j') ⊗ (P_ij P_ji).
 func (b *border) subtractSquares(i int, squares []dense.Matrix, weight float64, innovations, block dense.Matrix) {
-	decisions := b.agents[i].Decisions
+	decisions := b.model.Agents[i].Decisions
 	sum := dense.New(decisions, decisions)
 	for s := range innovations.Rows {
 		for t := range innovations.Rows {
 			sum.Zero()
 			left, right := innovations.Row(s), innovations.Row(t)
-			for n, j := range b.neighbours[i] {
-				rank := b.rank(j)
+			for n, j := range b.weights.neighbours[i] {
+				rank := b.system.rank(j)
 				dense.Axpy(dense.Dot(left[:rank], right[:rank]), squares[n].Data, sum.Data)
 				left, right = left[rank:], right[rank:]
 			}
@@ -78,10 +80,10 @@ func (b *border) subtractSquares(i int, squares []dense.Matrix, weight float64, 
 
 // factorSparse gets the blocks exactly, from the elements of M⁻¹ among each agent's neighbours.
 func (b *border) factorSparse() error {
-	around := make([][]int, len(b.agents))
-	for i := range b.agents {
-		for _, j := range b.neighbours[i] {
-			around[i] = append(around[i], model.Sequence(b.offset[j], b.offset[j+1]-b.offset[j])...)
+	around := make([][]int, len(b.model.Agents))
+	for i := range b.model.Agents {
+		for _, j := range b.weights.neighbours[i] {
+			around[i] = append(around[i], model.Sequence(b.system.offset[j], b.system.offset[j+1]-b.system.offset[j])...)
 		}
 		if len(around[i]) > hubUnknowns {
 			around[i] = nil
@@ -89,7 +91,7 @@ func (b *border) factorSparse() error {
 			around[i] = []int{}
 		}
 	}
-	factor, err := sparse.Cholesky(b.sparseMatrix(), around)
+	factor, err := sparse.Cholesky(b.system.sparseMatrix(), around)
 	if err != nil {
 		return model.FactorError(err)
 	}
@@ -116,14 +118,14 @@ func (b *border) factorSparse() error {
 
 // localCoupling returns c', over the neighbours' unknowns only.
 func (b *border) localCoupling(i int, innovations dense.Matrix, unknowns int) dense.Matrix {
-	decisions := b.agents[i].Decisions
+	decisions := b.model.Agents[i].Decisions
 	c := dense.New(innovations.Rows*decisions, unknowns)
 	reading, unknown := 0, 0
-	b.eachNeighbour(i, func(_, j int, p dense.Matrix) {
+	b.weights.eachNeighbour(i, func(_, j int, p dense.Matrix) {
 		for row := range c.Rows {
-			dense.Kronecker(c.Row(row)[unknown:], p.Row(row%decisions), innovations.Row(row / decisions)[reading:reading+b.rank(j)])
+			dense.Kronecker(c.Row(row)[unknown:], p.Row(row%decisions), innovations.Row(row / decisions)[reading:reading+b.system.rank(j)])
 		}
-		reading, unknown = reading+b.rank(j), unknown+p.Cols*b.rank(j)
+		reading, unknown = reading+b.system.rank(j), unknown+p.Cols*b.system.rank(j)
 	})
 	return c
 }
@@ -131,13 +133,13 @@ func (b *border) localCoupling(i int, innovations dense.Matrix, unknowns int) de
 // boundEach starts the block of each one-receiver candidate at V ⊗ I and lets the agent's
 // function, if it has one, subtract the rest.
 func (b *border) boundEach(forAgent func(i int) func(innovations, block dense.Matrix)) {
-	single := make([][]int, len(b.agents))
+	single := make([][]int, len(b.model.Agents))
 	for e, parts := range b.parts {
 		if len(parts) == 1 {
 			single[parts[0].agent] = append(single[parts[0].agent], e)
 		}
 	}
-	parallel.For(b.threads, len(b.agents), func(i int) {
+	parallel.For(b.system.threads, len(b.model.Agents), func(i int) {
 		if len(single[i]) == 0 {
 			return
 		}
@@ -145,8 +147,8 @@ func (b *border) boundEach(forAgent func(i int) func(innovations, block dense.Ma
 		if subtract == nil {
 			return
 		}
-		decisions := b.agents[i].Decisions
-		innovations := b.innovations(i, 0, len(b.offers[i].readings))
+		decisions := b.model.Agents[i].Decisions
+		innovations := b.innovations(i, 0, len(b.newReadings[i].readings))
 		for _, e := range single[i] {
 			p := b.parts[e][0]
 			block := dense.New(p.count*decisions, p.count*decisions)

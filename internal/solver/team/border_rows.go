@@ -17,39 +17,39 @@ func (b *border) Rows(candidates []int) dense.Matrix {
 	for _, e := range candidates {
 		for _, p := range b.parts[e] {
 			parts = append(parts, placed{p, rows})
-			rows += p.count * b.agents[p.agent].Decisions
+			rows += p.count * b.model.Agents[p.agent].Decisions
 		}
 	}
-	// reaction is how the old gains give way to each new unknown.
-	reaction := dense.Borrow(b.unknowns(), rows)
+	// reaction is −1 times the change of the old gains with each new unknown.
+	reaction := dense.Borrow(b.system.unknowns(), rows)
 	defer dense.Release(reaction)
 	reaction.Zero()
-	parallel.For(b.threads, len(parts), func(k int) { b.writeCoupling(parts[k].part, reaction.ColRange(parts[k].row, rows)) })
+	parallel.For(b.system.threads, len(parts), func(k int) { b.writeCoupling(parts[k].part, reaction.ColRange(parts[k].row, rows)) })
 	b.solveBase(reaction)
 	var fetched, offered []model.Reading
-	for _, o := range b.offers {
+	for _, o := range b.newReadings {
 		offered = append(offered, o.readings...)
 	}
-	near := make([][]placed, len(b.agents))
+	near := make([][]placed, len(b.model.Agents))
 	for _, p := range parts {
-		fetched = append(fetched, b.offers[p.agent].readings[p.first:p.first+p.count]...)
+		fetched = append(fetched, b.newReadings[p.agent].readings[p.first:p.first+p.count]...)
 		b.addOwn(p.part, reaction.ColRange(p.row, rows))
-		for _, j := range append([]int{p.agent}, b.neighbours[p.agent]...) {
+		for _, j := range append([]int{p.agent}, b.weights.neighbours[p.agent]...) {
 			near[j] = append(near[j], p)
 		}
 	}
 	joint := b.model.Between(fetched, offered)
 	out := dense.Borrow(rows, b.start[len(b.parts)])
-	parallel.For(b.threads, rows, func(r int) { clear(out.Row(r)) })
+	parallel.For(b.system.threads, rows, func(r int) { clear(out.Row(r)) })
 	b.subtractProjection(out, reaction, func(j int) {
 		var readings []model.Reading
 		for _, p := range near[j] {
-			readings = append(readings, b.offers[p.agent].readings[p.first:p.first+p.count]...)
+			readings = append(readings, b.newReadings[p.agent].readings[p.first:p.first+p.count]...)
 		}
 		if len(readings) == 0 {
 			return
 		}
-		cov := joint.Cov(readings, b.offers[j].readings)
+		cov := joint.Cov(readings, b.newReadings[j].readings)
 		for _, p := range near[j] {
 			b.writeDirect(p.part, j, cov.RowRange(0, p.count), out.RowRange(p.row, rows))
 			cov = cov.RowRange(p.count, cov.Rows)
@@ -60,11 +60,11 @@ func (b *border) Rows(candidates []int) dense.Matrix {
 
 // innovations returns the covariance of what is new in some offers with the neighbours' whitened readings.
 func (b *border) innovations(agent, first, count int) dense.Matrix {
-	o := &b.offers[agent]
+	o := &b.newReadings[agent]
 	cov, at := o.others.RowRange(first, first+count).Clone(), 0
-	for n, j := range b.neighbours[agent] {
-		dense.Gemm(1, dense.NoTrans, dense.NoTrans, -1, o.own.RowRange(first, first+count), b.cov[agent][n], 1, cov.ColRange(at, at+b.rank(j)))
-		at += b.rank(j)
+	for n, j := range b.weights.neighbours[agent] {
+		dense.Gemm(1, dense.NoTrans, dense.NoTrans, -1, o.own.RowRange(first, first+count), b.system.cov[agent][n], 1, cov.ColRange(at, at+b.system.rank(j)))
+		at += b.system.rank(j)
 	}
 	return cov
 }
@@ -72,24 +72,24 @@ func (b *border) innovations(agent, first, count int) dense.Matrix {
 // writeCoupling writes M's elements between the old unknowns and what is new in a part.
 func (b *border) writeCoupling(p part, out dense.Matrix) {
 	cov, at := b.innovations(p.agent, p.first, p.count).Transposed(), 0
-	b.eachNeighbour(p.agent, func(_, j int, block dense.Matrix) {
+	b.weights.eachNeighbour(p.agent, func(_, j int, block dense.Matrix) {
 		back := block.Transposed()
 		for e := range back.Rows {
-			for t := range b.rank(j) {
-				dense.Kronecker(out.Row(b.offset[j]+e*b.rank(j)+t), cov.Row(at+t), back.Row(e))
+			for t := range b.system.rank(j) {
+				dense.Kronecker(out.Row(b.system.offset[j]+e*b.system.rank(j)+t), cov.Row(at+t), back.Row(e))
 			}
 		}
-		at += b.rank(j)
+		at += b.system.rank(j)
 	})
 }
 
 // addOwn adds back the part of the readings that the agent could predict, which its old gains simply absorb.
 func (b *border) addOwn(p part, out dense.Matrix) {
-	decisions, rank := b.agents[p.agent].Decisions, b.rank(p.agent)
+	decisions, rank := b.model.Agents[p.agent].Decisions, b.system.rank(p.agent)
 	for s := range p.count {
 		for d := range decisions {
-			for t, v := range b.offers[p.agent].own.Row(p.first + s) {
-				out.Add(b.offset[p.agent]+d*rank+t, s*decisions+d, v)
+			for t, v := range b.newReadings[p.agent].own.Row(p.first + s) {
+				out.Add(b.system.offset[p.agent]+d*rank+t, s*decisions+d, v)
 			}
 		}
 	}
@@ -97,24 +97,24 @@ func (b *border) addOwn(p part, out dense.Matrix) {
 
 // writeDirect writes M's elements between a part and agent j's offers, given their raw covariance.
 func (b *border) writeDirect(p part, j int, cov, out dense.Matrix) {
-	decisions := b.agents[p.agent].Decisions
+	decisions := b.model.Agents[p.agent].Decisions
 	var block dense.Matrix
 	if j == p.agent {
 		block = dense.Identity(decisions)
 	} else {
 		at := 0
-		for _, other := range b.neighbours[p.agent] {
+		for _, other := range b.weights.neighbours[p.agent] {
 			if other < j {
-				at += b.agents[other].Decisions
+				at += b.model.Agents[other].Decisions
 			}
 		}
-		block = b.coupling[p.agent].ColRange(at, at+b.agents[j].Decisions)
+		block = b.weights.coupling[p.agent].ColRange(at, at+b.model.Agents[j].Decisions)
 	}
 	for s := range p.count {
 		for d := range decisions {
 			row, weights := out.Row(s*decisions+d), block.Row(d)
-			for t, column := range b.offers[j].column {
-				c := cov.At(s, t) * b.offers[p.agent].scale[p.first+s] * b.offers[j].scale[t]
+			for t, column := range b.newReadings[j].column {
+				c := cov.At(s, t) * b.newReadings[p.agent].scale[p.first+s] * b.newReadings[j].scale[t]
 				for e, w := range weights {
 					row[column+e] = c * w
 				}
@@ -126,9 +126,9 @@ func (b *border) writeDirect(p part, j int, cov, out dense.Matrix) {
 // subtractProjection subtracts x'C from out, where C couples the old unknowns to the new and x
 // has a row for each old unknown. It calls prepare for each agent before touching its columns.
 func (b *border) subtractProjection(out, x dense.Matrix, prepare func(agent int)) {
-	parallel.Chunks(b.threads, len(b.agents), 1+len(b.agents)/64, func(from, to int) {
+	parallel.Chunks(b.system.threads, len(b.model.Agents), 1+len(b.model.Agents)/64, func(from, to int) {
 		for i := from; i < to; i++ {
-			o := &b.offers[i]
+			o := &b.newReadings[i]
 			if len(o.column) == 0 {
 				continue
 			}
@@ -150,9 +150,9 @@ func (b *border) subtractProjection(out, x dense.Matrix, prepare func(agent int)
 // project returns C'x for one agent's offers: for each decision, a matrix of offers × x's columns, flattened.
 func (b *border) project(i int, x dense.Matrix) dense.Matrix {
 	const cachedCells = 40_000
-	o, batch, decisions := &b.offers[i], x.Cols, b.agents[i].Decisions
+	o, batch, decisions := &b.newReadings[i], x.Cols, b.model.Agents[i].Decisions
 	of := func(j int) dense.Matrix {
-		return dense.Of(b.agents[j].Decisions, b.rank(j)*batch, x.Data[b.offset[j]*batch:])
+		return dense.Of(b.model.Agents[j].Decisions, b.system.rank(j)*batch, x.Data[b.system.offset[j]*batch:])
 	}
 	seen := dense.Borrow(decisions, len(o.column)*batch)
 	add := func(cov, gains dense.Matrix, beta float64) {
@@ -161,21 +161,21 @@ func (b *border) project(i int, x dense.Matrix) dense.Matrix {
 		}
 	}
 	add(o.own, of(i), 0)
-	// pull holds some neighbours' gains as each decision feels them, few enough to stay in cache.
+	// coupled holds some neighbours' gains times their blocks of P, few enough to stay in cache.
 	room := min(o.others.Cols, cachedCells/max(1, decisions*batch))
-	for _, j := range b.neighbours[i] {
-		room = max(room, b.rank(j))
+	for _, j := range b.weights.neighbours[i] {
+		room = max(room, b.system.rank(j))
 	}
-	pull, done, filled := dense.Borrow(decisions, room*batch), 0, 0
-	defer dense.Release(pull)
-	b.eachNeighbour(i, func(_, j int, p dense.Matrix) {
-		if filled+b.rank(j) > room {
-			add(o.others.ColRange(done, done+filled), pull, 1)
+	coupled, done, filled := dense.Borrow(decisions, room*batch), 0, 0
+	defer dense.Release(coupled)
+	b.weights.eachNeighbour(i, func(_, j int, p dense.Matrix) {
+		if filled+b.system.rank(j) > room {
+			add(o.others.ColRange(done, done+filled), coupled, 1)
 			done, filled = done+filled, 0
 		}
-		dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, p, of(j), 0, pull.ColRange(filled*batch, (filled+b.rank(j))*batch))
-		filled += b.rank(j)
+		dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, p, of(j), 0, coupled.ColRange(filled*batch, (filled+b.system.rank(j))*batch))
+		filled += b.system.rank(j)
 	})
-	add(o.others.ColRange(done, done+filled), pull, 1)
+	add(o.others.ColRange(done, done+filled), coupled, 1)
 	return seen
 }

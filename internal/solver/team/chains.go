@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/solver/model"
@@ -20,7 +22,7 @@ import (
 //
 // It is safe for concurrent use.
 type Chains struct {
-	*costs
+	weights *weights
 	model   *model.Model
 	threads int
 	chains  []chain
@@ -42,12 +44,6 @@ type chain struct {
 	scaling      dense.Matrix
 }
 
-// Chains pay once the agents can hold this many readings between them, and fit up to this many decisions and pooled readings.
-const (
-	chainReadings = 600
-	chainOrder    = 6000
-)
-
 // SuitsChains reports whether a model for which SoleTeam holds is better served by NewChains than by New.
 func SuitsChains(m *model.Model) bool {
 	recalling := 0
@@ -57,27 +53,27 @@ func SuitsChains(m *model.Model) bool {
 		}
 	}
 	// A cut may take from an agent what its predecessor keeps.
-	if 2*recalling < len(m.Agents) || m.Decisions > chainOrder || slices.ContainsFunc(m.Candidates, func(c model.Candidate) bool { return !c.Adds() }) {
+	if 2*recalling < len(m.Agents) || m.Decisions > m.Tuning.ChainOrder || slices.ContainsFunc(m.Candidates, func(c model.Candidate) bool { return !c.Adds() }) {
 		return false
 	}
 	held, pool := 0, map[model.Reading]bool{}
-	for _, readings := range m.Holdings(model.Sequence(0, len(m.Candidates))) {
+	for _, readings := range m.Holdings(m.All()) {
 		held += len(readings)
 		for _, r := range readings {
 			pool[r] = true
 		}
 	}
-	return held > chainReadings && len(pool) <= chainOrder
+	return held > m.Tuning.ChainReadings && len(pool) <= m.Tuning.ChainOrder
 }
 
 // NewChains prepares a model with no cuts or jams, and solves it with nothing bought.
 func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
-	c, err := newCosts(m)
+	c, err := newWeights(m)
 	if err != nil {
 		return nil, err
 	}
-	s := &Chains{costs: c, model: m, threads: c.threadsFor(m), place: map[model.Reading]int{}}
-	everything := m.Holdings(model.Sequence(0, len(m.Candidates)))
+	s := &Chains{weights: c, model: m, threads: c.threads, place: map[model.Reading]int{}}
+	everything := m.Holdings(m.All())
 	for _, readings := range everything {
 		for _, r := range readings {
 			if _, pooled := s.place[r]; !pooled {
@@ -86,7 +82,7 @@ func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
 		}
 	}
 	s.cov = m.Joint().Cov(s.pool, s.pool)
-	if trace := dense.Dot(model.Diagonal(s.cov), slices.Repeat([]float64{1}, len(s.pool))); !(trace < math.Inf(1)) {
+	if trace := floats.Sum(model.Diagonal(s.cov)); !(trace < math.Inf(1)) {
 		return nil, model.ErrOverflow
 	}
 	s.link()
@@ -103,7 +99,7 @@ func NewChains(ctx context.Context, m *model.Model) (*Chains, error) {
 // link groups the agents into chains.
 func (s *Chains) link() {
 	byRoot := map[int]int{}
-	for i, a := range s.agents {
+	for i, a := range s.model.Agents {
 		if a.Recalls < 0 {
 			byRoot[i], s.chains = len(s.chains), append(s.chains, chain{})
 		}
@@ -121,7 +117,7 @@ func (c *chain) rows(m dense.Matrix) dense.Matrix { return m.RowRange(c.first, c
 func (s *Chains) eachAgent(c *chain, visit func(n, agent, from, to int)) {
 	to := c.count
 	for n, i := range c.agents {
-		from := to - s.agents[i].Decisions
+		from := to - s.model.Agents[i].Decisions
 		visit(n, i, from, to)
 		to = from
 	}
@@ -135,17 +131,18 @@ func (s *Chains) scaleCosts() error {
 	for k := range s.chains {
 		c := &s.chains[k]
 		s.eachAgent(c, func(_, i, from, to int) {
-			copy(row[s.agents[i].First:], model.Sequence(c.first+from, to-from))
+			copy(row[s.model.Agents[i].First:], model.Sequence(c.first+from, to-from))
 			c.rows(s.cross).RowRange(from, to).CopyFrom(s.model.Joint().Cross(0, i, s.pool))
 		})
 	}
 	for d := range n {
-		model.EachInRow(s.model.Costs[0].P, d, func(e int, v float64) { s.p.Set(row[d], row[e], s.sign*v) })
+		model.EachInRow(s.model.Costs[0].P, d, func(e int, v float64) { s.p.Set(row[d], row[e], s.weights.sign*v) })
 	}
-	s.cross.Scale(s.sign)
+	s.cross.Scale(s.weights.sign)
 	for k := range s.chains {
 		c := &s.chains[k]
-		if c.scaling = s.p.View(c.first, c.first, c.count, c.count).Clone(); !dense.Cholesky(s.threads, c.scaling) {
+		c.scaling = s.p.View(c.first, c.first, c.count, c.count).Clone()
+		if !dense.Cholesky(s.threads, c.scaling) {
 			return model.ErrIllConditioned
 		}
 		dense.SolveLeft(s.threads, dense.NoTrans, c.scaling, c.rows(s.cross))
@@ -180,7 +177,13 @@ func (s *Chains) Costs(ctx context.Context, set []int) ([]float64, error) {
 
 // Resolution implements search.Function.
 func (s *Chains) Resolution() float64 {
-	return 1e-13*math.Abs(s.base.cost-s.constant) + 4e-15*math.Abs(s.constant)
+	const factors = 8 // a product goes through so many more matrices than Solver's
+	return s.weights.resolution(s.base.cost) + (factors-1)*s.weights.resolution(s.weights.constant)
+}
+
+// MeanResponse returns −P⁻¹ times the linear term.
+func (s *Chains) MeanResponse(linear func(cost int) dense.Matrix) (dense.Matrix, error) {
+	return s.weights.meanResponse(linear)
 }
 
 // Effort implements search.Function.
@@ -200,8 +203,8 @@ func (s *Chains) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 	if err := st.converge(ctx, strategyTolerance, math.Inf(1)); err != nil {
 		return nil, err
 	}
-	o := &model.Outcome{Costs: s.model.TeamCosts(st.cost), Readings: readings, Gains: make([]dense.Matrix, len(s.agents))}
-	pooled, kept := st.pooled(), make([][]int, len(s.agents))
+	o := &model.Outcome{Costs: s.model.TeamCosts(st.cost), Readings: readings, Gains: make([]dense.Matrix, len(s.model.Agents))}
+	pooled, kept := st.pooled(), make([][]int, len(s.model.Agents))
 	parallel.For(s.threads, len(s.chains), func(k int) {
 		c, w := &s.chains[k], st.white[k]
 		dense.SolveLeft(1, dense.Trans, c.scaling, c.rows(pooled))
@@ -215,14 +218,14 @@ func (s *Chains) Solve(ctx context.Context, set []int) (*model.Outcome, error) {
 			}
 		})
 	})
-	for i, a := range s.agents {
+	for i, a := range s.model.Agents {
 		if a.Decisions > 0 {
 			s.model.NoteLostReading(o, i, kept[i])
 			variances := model.Select(model.Diagonal(s.cov), s.places(model.Select(readings[i], kept[i])))
 			o.Rounding += model.Epsilon * s.model.GainEnergy(i, o.Gains[i], kept[i], variances)
 		}
 	}
-	o.Rounding += model.Epsilon * math.Abs(s.constant)
+	o.Rounding += model.Epsilon * math.Abs(s.weights.constant)
 	return o, nil
 }
 

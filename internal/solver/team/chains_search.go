@@ -10,9 +10,9 @@ import (
 
 // chainNeighbourhood tries moves from the solution of a set, and gives each up once it cannot reach its cutoff.
 type chainNeighbourhood struct {
-	*Chains
-	set []int
-	st  *chainState
+	solver *Chains
+	set    []int
+	st     *chainState
 
 	bestAdd []int // the best move tried, whose solution Add reuses
 	best    *chainState
@@ -21,7 +21,7 @@ type chainNeighbourhood struct {
 // Around implements search.Screener.
 func (s *Chains) Around(ctx context.Context, set []int) (search.Neighbourhood, error) {
 	st, err := s.at(ctx, set)
-	return &chainNeighbourhood{Chains: s, set: set, st: st}, err
+	return &chainNeighbourhood{solver: s, set: set, st: st}, err
 }
 
 func (n *chainNeighbourhood) Cost() float64 { return n.st.cost }
@@ -30,7 +30,7 @@ func (n *chainNeighbourhood) Cost() float64 { return n.st.cost }
 func (n *chainNeighbourhood) Floors(ctx context.Context, candidates []int) ([]float64, error) {
 	floors := make([]float64, len(candidates))
 	for k := range candidates {
-		st, err := n.solve(ctx, n.st, slices.Concat(n.set, candidates[k:k+1]), math.Inf(-1))
+		st, err := n.solver.solve(ctx, n.st, slices.Concat(n.set, candidates[k:k+1]), math.Inf(-1))
 		if err != nil {
 			return nil, err
 		}
@@ -41,7 +41,7 @@ func (n *chainNeighbourhood) Floors(ctx context.Context, candidates []int) ([]fl
 
 func (n *chainNeighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64, error) {
 	move := moves[0]
-	st, err := n.solve(ctx, n.st, slices.Concat(n.set, move.Add), move.Cutoff)
+	st, err := n.solver.solve(ctx, n.st, slices.Concat(n.set, move.Add), move.Cutoff)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func (n *chainNeighbourhood) Try(ctx context.Context, moves []search.Move) ([]fl
 func (n *chainNeighbourhood) Add(ctx context.Context, candidates []int) (err error) {
 	set, st := slices.Concat(n.set, candidates), n.best
 	if st == nil || !slices.Equal(n.bestAdd, candidates) {
-		if st, err = n.solve(ctx, n.st, set, math.Inf(1)); err != nil {
+		if st, err = n.solver.solve(ctx, n.st, set, math.Inf(1)); err != nil {
 			return err
 		}
 	}

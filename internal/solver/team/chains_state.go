@@ -23,7 +23,7 @@ type whitening struct {
 // chainState is one information structure, with gains that converge to its solution.
 // A chain's part of a vector is a decisions × readings matrix that is zero beyond the staircase.
 type chainState struct {
-	*Chains
+	solver *Chains
 	held   []int // the number of each agent's readings
 	white  []*whitening
 	offset []int
@@ -33,7 +33,7 @@ type chainState struct {
 }
 
 func (st *chainState) block(v []float64, k int) dense.Matrix {
-	return dense.Of(st.chains[k].count, len(st.white[k].kept), v[st.offset[k]:])
+	return dense.Of(st.solver.chains[k].count, len(st.white[k].kept), v[st.offset[k]:])
 }
 
 // solve solves for a set that holds the parent's, if there is one.
@@ -48,7 +48,7 @@ func (s *Chains) solve(ctx context.Context, parent *chainState, set []int, cutof
 
 // start sets up the system, with the parent's strategies as a first guess. The readings hold the parent's.
 func (s *Chains) start(parent *chainState, readings [][]model.Reading) *chainState {
-	st := &chainState{Chains: s, white: make([]*whitening, len(s.chains)), offset: make([]int, len(s.chains)+1)}
+	st := &chainState{solver: s, white: make([]*whitening, len(s.chains)), offset: make([]int, len(s.chains)+1)}
 	for _, own := range readings {
 		st.held = append(st.held, len(own))
 	}
@@ -83,21 +83,21 @@ func (s *Chains) start(parent *chainState, readings [][]model.Reading) *chainSta
 func (s *Chains) whiten(arrivals [][]model.Reading, most int) *whitening {
 	w, l, seen := &whitening{}, dense.New(most, most), make([]bool, len(s.pool))
 	for _, readings := range arrivals {
-		var news []int
+		var arrived []int
 		for _, place := range s.places(readings) {
 			if !seen[place] {
-				seen[place], news = true, append(news, place)
+				seen[place], arrived = true, append(arrived, place)
 			}
 		}
 		rank := len(w.kept)
-		known, rest := s.cov.Pick(news, w.kept), s.cov.Pick(news, news)
+		known, rest := s.cov.Pick(arrived, w.kept), s.cov.Pick(arrived, arrived)
 		variances := model.Diagonal(rest)
 		dense.SolveRight(1, dense.Trans, l.View(0, 0, rank, rank), known)
 		dense.Syrk(1, dense.NoTrans, -1, known, 1, rest)
 		at, corner := model.Independent(1, rest, variances)
 		l.View(rank, 0, len(at), rank).CopyFrom(known.PickRows(at))
 		l.View(rank, rank, len(at), len(at)).CopyFrom(corner)
-		w.kept = append(w.kept, model.Select(news, at)...)
+		w.kept = append(w.kept, model.Select(arrived, at)...)
 		w.rank = append(w.rank, len(w.kept))
 	}
 	w.l = l.View(0, 0, len(w.kept), len(w.kept))
@@ -127,42 +127,43 @@ func (st *chainState) project(k int, pooled, white dense.Matrix) {
 		}
 	}
 	dense.SolveRight(1, dense.Trans, w.l, white)
-	st.eachAgent(&st.chains[k], func(n, _, from, to int) { white.View(from, w.rank[n], to-from, white.Cols-w.rank[n]).Zero() })
+	st.solver.eachAgent(&st.solver.chains[k], func(n, _, from, to int) { white.View(from, w.rank[n], to-from, white.Cols-w.rank[n]).Zero() })
 }
 
 // pooled returns the gains of the scaled decisions on the pool.
 func (st *chainState) pooled() dense.Matrix {
-	pooled := dense.New(st.p.Rows, len(st.pool))
-	for k := range st.chains {
-		st.spread(k, st.block(st.gains, k).Clone(), st.chains[k].rows(pooled))
+	pooled := dense.New(st.solver.p.Rows, len(st.solver.pool))
+	for k := range st.solver.chains {
+		st.spread(k, st.block(st.gains, k).Clone(), st.solver.chains[k].rows(pooled))
 	}
 	return pooled
 }
 
 // throughPool returns a function that applies a map of gains on the pool to a vector. It owns its workspace.
 func (st *chainState) throughPool(apply func(gains, image dense.Matrix)) func(v, out []float64) {
-	gains, image := dense.New(st.p.Rows, len(st.pool)), dense.New(st.p.Rows, len(st.pool))
+	gains, image := dense.New(st.solver.p.Rows, len(st.solver.pool)), dense.New(st.solver.p.Rows, len(st.solver.pool))
 	return func(v, out []float64) {
 		copy(out, v)
-		parallel.For(st.threads, len(st.chains), func(k int) { st.spread(k, st.block(out, k), st.chains[k].rows(gains)) })
+		parallel.For(st.solver.threads, len(st.solver.chains), func(k int) { st.spread(k, st.block(out, k), st.solver.chains[k].rows(gains)) })
 		apply(gains, image)
-		parallel.For(st.threads, len(st.chains), func(k int) { st.project(k, st.chains[k].rows(image), st.block(out, k)) })
+		parallel.For(st.solver.threads, len(st.solver.chains), func(k int) { st.project(k, st.solver.chains[k].rows(image), st.block(out, k)) })
 	}
 }
 
 // converge iterates with M, which gives the staircase of P K Σ. Preconditioned, its eigenvalues are at least 1.
 func (st *chainState) converge(ctx context.Context, tolerance, cutoff float64) error {
-	coupled := dense.New(st.p.Rows, len(st.pool))
+	coupled := dense.New(st.solver.p.Rows, len(st.solver.pool))
 	multiply := st.throughPool(func(gains, image dense.Matrix) {
-		dense.Gemm(st.threads, dense.NoTrans, dense.NoTrans, 1, st.p, gains, 0, coupled)
-		dense.Gemm(st.threads, dense.NoTrans, dense.NoTrans, 1, coupled, st.cov, 0, image)
+		dense.Gemm(st.solver.threads, dense.NoTrans, dense.NoTrans, 1, st.solver.p, gains, 0, coupled)
+		dense.Gemm(st.solver.threads, dense.NoTrans, dense.NoTrans, 1, coupled, st.solver.cov, 0, image)
 	})
 	iteration := conjugateGradients{
-		multiply: multiply, precondition: st.throughPool(st.central.solver(st.threads)), b: st.b,
-		tolerance: tolerance, limit: 20_000, floor: 0.99, cutoff: cutoff - st.constant,
+		multiply: multiply, precondition: st.throughPool(st.solver.central.solver(st.solver.threads)), b: st.b,
+		tolerance: tolerance, limit: maxIterations, least: spectrumSafety, cutoff: cutoff - st.solver.weights.constant,
 	}
 	value, _, settled, err := iteration.run(ctx, st.gains)
-	switch st.cost = st.constant + value; {
+	st.cost = st.solver.weights.constant + value
+	switch {
 	case err != nil:
 		return err
 	case !settled:

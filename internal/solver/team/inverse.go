@@ -13,34 +13,33 @@ import (
 
 // inverseP is a factor of the scaled P.
 type inverseP struct {
-	*costs
-	model              *model.Model
-	decisions, threads int
-	solve              func(b dense.Matrix) // b ← P⁻¹ b, on one thread
-	spectrum           func() spectrum
+	weights  *weights
+	solve    func(b dense.Matrix) // b ← P⁻¹ b, on one thread
+	spectrum func() spectrum
 }
 
 // spectrum says how much the agents gain by acting together.
 type spectrum struct {
-	// floor is a proven lower bound on the eigenvalues of the scaled P, and so of M under any information.
-	floor float64
+	// least is a proven lower bound on the eigenvalues of the scaled P, and so of M under any information.
+	least float64
 	// own holds each agent's block of P⁻¹; it is empty, for the identity, where the agent has no neighbour.
 	own []dense.Matrix
 }
 
-func (c *costs) invert(m *model.Model) (*inverseP, error) {
-	inv := &inverseP{costs: c, model: m, decisions: m.Decisions, threads: m.Threads, solve: func(dense.Matrix) {}}
+func (w *weights) invert() (*inverseP, error) {
+	m := w.model
+	inv := &inverseP{weights: w, solve: func(dense.Matrix) {}}
 	inv.spectrum = sync.OnceValue(inv.measure)
 	stored := 0
-	for _, row := range c.coupling {
+	for _, row := range w.coupling {
 		stored += row.Rows * row.Cols
 	}
 	switch n := m.Decisions; {
 	case stored == 0:
 	case n <= model.MaxDense && 10*stored > n*n:
 		l := dense.Identity(n)
-		for i, a := range c.agents {
-			c.eachNeighbour(i, func(_, j int, p dense.Matrix) { l.View(a.First, c.agents[j].First, p.Rows, p.Cols).CopyFrom(p) })
+		for i, a := range w.model.Agents {
+			w.eachNeighbour(i, func(_, j int, p dense.Matrix) { l.View(a.First, w.model.Agents[j].First, p.Rows, p.Cols).CopyFrom(p) })
 		}
 		if !dense.Cholesky(m.Threads, l) {
 			return nil, model.ErrIllConditioned
@@ -50,7 +49,7 @@ func (c *costs) invert(m *model.Model) (*inverseP, error) {
 			dense.SolveLeft(1, dense.Trans, l, b)
 		}
 	default:
-		factor, err := sparse.Cholesky(c.sparseP(n), nil)
+		factor, err := sparse.Cholesky(w.sparseP(n), nil)
 		if err != nil {
 			return nil, model.FactorError(err)
 		}
@@ -59,13 +58,13 @@ func (c *costs) invert(m *model.Model) (*inverseP, error) {
 	return inv, nil
 }
 
-func (c *costs) sparseP(n int) *sparse.Matrix {
+func (w *weights) sparseP(n int) *sparse.Matrix {
 	entries := sparse.Identity(n, 1).Entries()
-	for i, a := range c.agents {
-		c.eachNeighbour(i, func(_, j int, p dense.Matrix) {
+	for i, a := range w.model.Agents {
+		w.eachNeighbour(i, func(_, j int, p dense.Matrix) {
 			for d := range p.Rows {
 				for e, v := range p.Row(d) {
-					entries = append(entries, sparse.Entry{Row: a.First + d, Col: c.agents[j].First + e, Value: v})
+					entries = append(entries, sparse.Entry{Row: a.First + d, Col: w.model.Agents[j].First + e, Value: v})
 				}
 			}
 		})
@@ -75,10 +74,13 @@ func (c *costs) sparseP(n int) *sparse.Matrix {
 
 // solveUnscaled overwrites b with P⁻¹ b for the team's own P.
 func (inv *inverseP) solveUnscaled(b dense.Matrix) {
-	inv.model.Scale(inv.scalings, dense.NoTrans, b)
+	inv.weights.model.Scale(inv.weights.scalings, dense.NoTrans, b)
 	inv.solve(b)
-	inv.model.Scale(inv.scalings, dense.Trans, b)
+	inv.weights.model.Scale(inv.weights.scalings, dense.Trans, b)
 }
+
+// spectrumSafety keeps a bound on an eigenvalue true after the rounding of the solves that gave it.
+const spectrumSafety = 0.99
 
 // measure goes through P⁻¹ a few columns at a time. Its Frobenius and row-sum norms both
 // bound its largest eigenvalue.
@@ -86,9 +88,9 @@ func (inv *inverseP) measure() spectrum {
 	const chunk = 128
 	type piece struct{ agent, from, to int }
 	var pieces []piece
-	sp := spectrum{own: make([]dense.Matrix, len(inv.agents))}
-	for i, a := range inv.agents {
-		if len(inv.neighbours[i]) == 0 {
+	sp := spectrum{own: make([]dense.Matrix, len(inv.weights.model.Agents))}
+	for i, a := range inv.weights.model.Agents {
+		if len(inv.weights.neighbours[i]) == 0 {
 			continue
 		}
 		sp.own[i] = dense.New(a.Decisions, a.Decisions)
@@ -97,9 +99,9 @@ func (inv *inverseP) measure() spectrum {
 		}
 	}
 	squares, sums := make([]float64, len(pieces)), make([]float64, len(pieces))
-	parallel.For(inv.threads, len(pieces), func(k int) {
-		p, a := pieces[k], inv.agents[pieces[k].agent]
-		columns := linop.Units(inv.decisions, a.First+p.from, a.First+p.to)
+	parallel.For(inv.weights.model.Threads, len(pieces), func(k int) {
+		p, a := pieces[k], inv.weights.model.Agents[pieces[k].agent]
+		columns := linop.Units(inv.weights.model.Decisions, a.First+p.from, a.First+p.to)
 		inv.solve(columns)
 		sp.own[p.agent].ColRange(p.from, p.to).CopyFrom(columns.RowRange(a.First, a.First+a.Decisions))
 		absolute := make([]float64, columns.Cols)
@@ -117,6 +119,6 @@ func (inv *inverseP) measure() spectrum {
 	for k := range pieces {
 		frobenius, rowSum = frobenius+squares[k], max(rowSum, sums[k])
 	}
-	sp.floor = 0.99 / min(math.Sqrt(frobenius), rowSum)
+	sp.least = spectrumSafety / min(math.Sqrt(frobenius), rowSum)
 	return sp
 }

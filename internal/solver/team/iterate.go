@@ -14,10 +14,10 @@ type conjugateGradients struct {
 	b         []float64
 	tolerance float64 // on the residual, relative to b
 	limit     int     // of iterations
-	// With floor, a positive lower bound on M's eigenvalues, it stops once the minimum is sure to exceed cutoff.
+	// With least, a positive lower bound on M's eigenvalues, it stops once the minimum is sure to exceed cutoff.
 	// It also stops once the value is sure to be within precision of the minimum, relatively.
-	floor, cutoff, precision float64
-	// precondition, if set, multiplies by a definite B. The floor is then that of B M, and the squared residual r'Br.
+	least, cutoff, precision float64
+	// precondition, if set, multiplies by a definite B. least is then that of B M, and the squared residual r'Br.
 	precondition func(v, out []float64)
 }
 
@@ -39,13 +39,13 @@ func (cg conjugateGradients) run(ctx context.Context, k []float64) (value, squar
 	copy(direction, descent())
 	squared = dense.Dot(residual, direction)
 	target := cg.tolerance * cg.tolerance * dense.Dot(cg.b, cg.b)
-	radau := 1 / cg.floor // radau·‖r‖² bounds the error's energy (Gauss–Radau quadrature)
+	radau := 1 / cg.least // radau·‖r‖² bounds the error's energy (Gauss–Radau quadrature)
 	for iteration := 0; ; iteration++ {
 		value = (dense.Dot(cg.b, k) - dense.Dot(residual, k)) / 2
-		if !(squared > target) || cg.floor > 0 && radau*squared/2 < cg.precision*math.Abs(value) {
+		if !(squared > target) || cg.least > 0 && radau*squared/2 < cg.precision*math.Abs(value) {
 			return value, squared, true, nil
 		}
-		if bound := value - radau*squared/2; cg.floor > 0 && bound > cg.cutoff {
+		if bound := value - radau*squared/2; cg.least > 0 && bound > cg.cutoff {
 			return bound, squared, true, nil
 		}
 		if err := ctx.Err(); err != nil || iteration == cg.limit {
@@ -65,8 +65,9 @@ func (cg conjugateGradients) run(ctx context.Context, k []float64) (value, squar
 		for i, r := range downhill {
 			direction[i] = r + ratio*direction[i]
 		}
-		if radau = (radau - step) / (cg.floor*(radau-step) + ratio); !(radau > 0) || radau > 1/cg.floor {
-			radau = 1 / cg.floor
+		radau = (radau - step) / (cg.least*(radau-step) + ratio)
+		if !(radau > 0) || radau > 1/cg.least {
+			radau = 1 / cg.least
 		}
 		squared = next
 	}
@@ -94,7 +95,8 @@ func estimateSmallest(multiply func(v, out []float64), n, steps int) float64 {
 		done++
 		dense.Axpy(-diagonal, current, next)
 		dense.Axpy(-off, previous, next)
-		if off = math.Sqrt(dense.Dot(next, next)); off < 1e-10 {
+		off = math.Sqrt(dense.Dot(next, next))
+		if off < 1e-10 {
 			break
 		}
 		dense.Of(1, n, next).Scale(1 / off)

@@ -15,41 +15,41 @@ const fewAgents = 12
 // multiplier returns a function that sets out = M v without forming M. It owns its workspace.
 func (sys *system) multiplier() func(v, out []float64) {
 	// seen is the covariance of the neighbours' decisions with each agent's readings.
-	seen := make([]dense.Matrix, len(sys.agents))
-	facing := make([][]dense.Matrix, len(sys.agents)) // the neighbours' covariances with each agent
-	for i, neighbours := range sys.neighbours {
+	seen := make([]dense.Matrix, len(sys.model.Agents))
+	facing := make([][]dense.Matrix, len(sys.model.Agents)) // the neighbours' covariances with each agent
+	for i, neighbours := range sys.weights.neighbours {
 		facing[i] = make([]dense.Matrix, 0, len(neighbours))
 	}
-	for j, neighbours := range sys.neighbours {
+	for j, neighbours := range sys.weights.neighbours {
 		for n, i := range neighbours {
 			facing[i] = append(facing[i], sys.cov[j][n])
 		}
 	}
-	see := func(v []float64, i int) {
+	covary := func(v []float64, i int) {
 		at := 0
-		for n, j := range sys.neighbours[i] {
-			decisions, cov := sys.agents[j].Decisions, facing[i][n]
+		for n, j := range sys.weights.neighbours[i] {
+			decisions, cov := sys.model.Agents[j].Decisions, facing[i][n]
 			dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, dense.Of(decisions, cov.Rows, v[sys.offset[j]:]), cov, 0, dense.Of(decisions, cov.Cols, seen[i].Data[at:]))
 			at += decisions * cov.Cols
 		}
 	}
-	feel := func(v, out []float64, i, from, to int) {
+	couple := func(v, out []float64, i, from, to int) {
 		own := sys.block(out, i).RowRange(from, to)
 		own.CopyFrom(sys.block(v, i).RowRange(from, to))
-		dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, sys.coupling[i].RowRange(from, to), seen[i], 1, own)
+		dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, sys.weights.coupling[i].RowRange(from, to), seen[i], 1, own)
 	}
-	if len(sys.agents) > fewAgents {
+	if len(sys.model.Agents) > fewAgents {
 		return func(v, out []float64) {
 			parallel.Chunks(sys.threads, len(seen), 1+len(seen)/64, func(from, to int) {
 				var space dense.Matrix
 				for i := from; i < to; i++ {
-					if rows := sys.coupling[i].Cols; rows*sys.rank(i) > len(space.Data) {
+					if rows := sys.weights.coupling[i].Cols; rows*sys.rank(i) > len(space.Data) {
 						dense.Release(space)
 						space = dense.Borrow(rows, sys.rank(i))
 					}
-					seen[i] = dense.Of(sys.coupling[i].Cols, sys.rank(i), space.Data)
-					see(v, i)
-					feel(v, out, i, 0, sys.agents[i].Decisions)
+					seen[i] = dense.Of(sys.weights.coupling[i].Cols, sys.rank(i), space.Data)
+					covary(v, i)
+					couple(v, out, i, 0, sys.model.Agents[i].Decisions)
 				}
 				dense.Release(space)
 			})
@@ -57,8 +57,8 @@ func (sys *system) multiplier() func(v, out []float64) {
 	}
 	const strip = 96
 	var strips [][2]int
-	for i, a := range sys.agents {
-		seen[i] = dense.New(sys.coupling[i].Cols, sys.rank(i))
+	for i, a := range sys.model.Agents {
+		seen[i] = dense.New(sys.weights.coupling[i].Cols, sys.rank(i))
 		for from := 0; from < a.Decisions; from += strip {
 			strips = append(strips, [2]int{i, from})
 		}
@@ -66,10 +66,10 @@ func (sys *system) multiplier() func(v, out []float64) {
 	order := model.Sequence(0, len(seen))
 	slices.SortFunc(order, func(i, j int) int { return len(seen[j].Data) - len(seen[i].Data) })
 	return func(v, out []float64) {
-		parallel.For(sys.threads, len(order), func(k int) { see(v, order[k]) })
+		parallel.For(sys.threads, len(order), func(k int) { covary(v, order[k]) })
 		parallel.For(sys.threads, len(strips), func(k int) {
 			i, from := strips[k][0], strips[k][1]
-			feel(v, out, i, from, min(from+strip, sys.agents[i].Decisions))
+			couple(v, out, i, from, min(from+strip, sys.model.Agents[i].Decisions))
 		})
 	}
 }
@@ -77,8 +77,8 @@ func (sys *system) multiplier() func(v, out []float64) {
 // productEffort counts the operations of one product with M.
 func (sys *system) productEffort() float64 {
 	effort := 0
-	for i, a := range sys.agents {
-		effort += 2*a.Decisions*sys.rank(i)*(1+sys.width(i)+sys.coupling[i].Cols) + 2000*len(sys.neighbours[i])
+	for i, a := range sys.model.Agents {
+		effort += 2*a.Decisions*sys.rank(i)*(1+sys.width(i)+sys.weights.coupling[i].Cols) + 2000*len(sys.weights.neighbours[i])
 	}
 	return float64(effort)
 }
@@ -86,8 +86,8 @@ func (sys *system) productEffort() float64 {
 // stored counts the elements in M's blocks off the diagonal.
 func (sys *system) stored() int {
 	stored := 0
-	for i := range sys.agents {
-		for _, j := range sys.neighbours[i] {
+	for i := range sys.model.Agents {
+		for _, j := range sys.weights.neighbours[i] {
 			stored += (sys.offset[i+1] - sys.offset[i]) * (sys.offset[j+1] - sys.offset[j])
 		}
 	}
@@ -102,10 +102,10 @@ func (sys *system) isSparse() bool {
 
 // assemble writes the lower triangle of M − shift·I.
 func (sys *system) assemble(m dense.Panels, shift float64) {
-	parallel.For(sys.threads, len(sys.agents), func(i int) {
+	parallel.For(sys.threads, len(sys.model.Agents), func(i int) {
 		first, rank := sys.offset[i], sys.rank(i)
 		for row := first; row < sys.offset[i+1]; row++ {
-			if len(sys.neighbours[i]) == len(sys.agents)-1 {
+			if len(sys.weights.neighbours[i]) == len(sys.model.Agents)-1 {
 				clear(m.Row(row)[first:])
 			} else {
 				clear(m.Row(row))
@@ -113,13 +113,13 @@ func (sys *system) assemble(m dense.Panels, shift float64) {
 			m.Row(row)[row] = 1 - shift
 		}
 		for row := first; row < sys.offset[i+1]; row++ {
-			line, weights, s := m.Row(row), sys.coupling[i].Row((row-first)/rank), (row-first)%rank
-			for n, j := range sys.neighbours[i] {
+			line, weights, s := m.Row(row), sys.weights.coupling[i].Row((row-first)/rank), (row-first)%rank
+			for n, j := range sys.weights.neighbours[i] {
 				if j > i {
 					break
 				}
-				dense.Kronecker(line[sys.offset[j]:], weights[:sys.agents[j].Decisions], sys.cov[i][n].Row(s))
-				weights = weights[sys.agents[j].Decisions:]
+				dense.Kronecker(line[sys.offset[j]:], weights[:sys.model.Agents[j].Decisions], sys.cov[i][n].Row(s))
+				weights = weights[sys.model.Agents[j].Decisions:]
 			}
 		}
 	})
@@ -129,12 +129,12 @@ func (sys *system) assemble(m dense.Panels, shift float64) {
 func (sys *system) sparseMatrix() *sparse.Matrix {
 	n := sys.unknowns()
 	m := &sparse.Matrix{Rows: n, Cols: n, Start: make([]int, 1, n+1), Index: make([]int, 0, n+sys.stored()), Value: make([]float64, n+sys.stored())}
-	for i := range sys.agents {
+	for i := range sys.model.Agents {
 		for row := sys.offset[i]; row < sys.offset[i+1]; row++ {
 			d, s := (row-sys.offset[i])/sys.rank(i), (row-sys.offset[i])%sys.rank(i)
 			placed := false
 			diagonal := func() { m.Value[len(m.Index)], m.Index, placed = 1, append(m.Index, row), true }
-			sys.eachNeighbour(i, func(n, j int, p dense.Matrix) {
+			sys.weights.eachNeighbour(i, func(n, j int, p dense.Matrix) {
 				if j > i && !placed {
 					diagonal()
 				}

@@ -16,19 +16,21 @@ import (
 // screen bounds every candidate's gain without a solve, for agents with too many decisions to
 // border the system. A candidate of agent i gains r'S⁻¹r/2, with r its residual, and
 //
-//	S ⪰ I ⊗ V_pool + Π ⊗ (V − V_pool),
+//	S ⪰ I ⊗ V_all + Π ⊗ (V − V_all),
 //
-// because the others cannot react to what none of them can see. V and V_pool are the new
+// because the others cannot react to what none of them can see. V and V_all are the new
 // readings' covariances given the agent's readings and given everyone's, and Π⁻¹ is the
 // agent's block of P⁻¹.
 type screen struct {
-	*Solver
-	floor  float64 // of M's eigenvalues
-	agents []*prospects
-	where  []place // of each candidate
+	solver  *Solver
+	model   *model.Model
+	weights *weights
+	least   float64 // a lower bound on M's eigenvalues
+	offers  []*agentOffers
+	where   []place // of each candidate
 }
 
-// place finds a candidate among an agent's prospects. The agent is noGain or severalAgents where there is not just one.
+// place finds a candidate among an agent's offers. The agent is noGain or severalAgents where there is not just one.
 type place struct{ agent, index int }
 
 const (
@@ -36,32 +38,32 @@ const (
 	severalAgents = -2
 )
 
-// prospects are the candidates of one agent.
-type prospects struct {
-	list     []prospect
+// agentOffers are the candidates of one agent.
+type agentOffers struct {
+	list     []offer
 	features []int
-	// entangled are readings whose noise others may hold. Each noise is one more feature.
-	entangled []model.Reading
+	// correlated are readings whose noise others may hold. Each noise is one more feature.
+	correlated []model.Reading
 
-	// Π⁻¹ ⪯ slack·I + directions·diag(give)·directions'. The directions are orthonormal, and few,
-	// because an area feels the others only through its ties.
+	// Π⁻¹ ⪯ level·I + directions·diag(excess)·directions'. The directions are orthonormal, and few,
+	// because an area is coupled to the others only through its ties.
 	directions dense.Matrix
-	give       []float64
-	slack      float64
+	excess     []float64
+	level      float64
 
-	pulls []dense.Matrix // each batch of probes' part of Q x against the features; nil if too large to keep
+	crosses []dense.Matrix // each batch of probes' part of Q x against the features; nil if too large to keep
 }
 
 // probeBatch is how many directions in an agent's decisions are handled at once.
 const probeBatch = 128
 
-func (s *Solver) newScreen() (*screen, error) {
-	inverse, err := s.inverse()
+func (s *Solver) newScreen(ctx context.Context) (*screen, error) {
+	inverse, err := s.weights.inverse()
 	if err != nil {
 		return nil, err
 	}
 	spectrum := inverse.spectrum()
-	sc := &screen{Solver: s, floor: spectrum.floor, agents: make([]*prospects, len(s.agents))}
+	sc := &screen{solver: s, model: s.model, weights: s.weights, least: spectrum.least, offers: make([]*agentOffers, len(s.model.Agents))}
 	lists, byAgent := sc.sortCandidates()
 	cells := 0
 	for _, readings := range lists {
@@ -70,28 +72,31 @@ func (s *Solver) newScreen() (*screen, error) {
 	if cells > maxNumbers {
 		return nil, refusal.TooLargef("the candidates' own covariances have %d elements, a size that would not fit in memory", cells/3)
 	}
-	covs, rounding := s.model.Within(context.TODO(), lists)
-	parallel.For(s.model.Threads, len(s.agents), func(i int) {
+	covs, rounding := s.model.Within(ctx, lists)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	parallel.For(s.model.Threads, len(s.model.Agents), func(i int) {
 		if len(byAgent[i]) == 0 {
 			return
 		}
-		p := s.newProspects(model.Select(lists, byAgent[i]), byAgent[i])
+		p := s.newAgentOffers(model.Select(lists, byAgent[i]), byAgent[i])
 		for k, e := range byAgent[i] {
 			p.list[k].cov, p.list[k].rounding = covs[e], rounding[e]
 		}
-		p.findGive(spectrum.own[i])
-		sc.agents[i] = p
+		p.findExcess(spectrum.own[i])
+		sc.offers[i] = p
 	})
-	sc.keepPulls()
-	return sc, nil
+	sc.keepCrosses(ctx)
+	return sc, ctx.Err()
 }
 
 // sortCandidates lists the readings of each one-receiver candidate, and each agent's such candidates.
 func (sc *screen) sortCandidates() (lists [][]model.Reading, byAgent [][]int) {
 	candidates := sc.model.Candidates
-	sc.where, lists, byAgent = make([]place, len(candidates)), make([][]model.Reading, len(candidates)), make([][]int, len(sc.agents))
+	sc.where, lists, byAgent = make([]place, len(candidates)), make([][]model.Reading, len(candidates)), make([][]int, len(sc.offers))
 	for e, c := range candidates {
-		useful := slices.DeleteFunc(slices.Clone(c.Deliveries), func(d model.Delivery) bool { return sc.costs.agents[d.Agent].Decisions == 0 })
+		useful := slices.DeleteFunc(slices.Clone(c.Deliveries), func(d model.Delivery) bool { return sc.model.Agents[d.Agent].Decisions == 0 })
 		switch {
 		case len(useful) == 0:
 			sc.where[e].agent = noGain
@@ -105,8 +110,8 @@ func (sc *screen) sortCandidates() (lists [][]model.Reading, byAgent [][]int) {
 	return lists, byAgent
 }
 
-func (s *Solver) newProspects(lists [][]model.Reading, candidates []int) *prospects {
-	p := &prospects{list: make([]prospect, len(lists))}
+func (s *Solver) newAgentOffers(lists [][]model.Reading, candidates []int) *agentOffers {
+	p := &agentOffers{list: make([]offer, len(lists))}
 	all := slices.Concat(lists...)
 	var pick *sparse.Matrix
 	pick, p.features = model.Compact(s.model.Pick.PickRows(model.Rows(all)))
@@ -119,17 +124,20 @@ func (s *Solver) newProspects(lists [][]model.Reading, candidates []int) *prospe
 			weights = dense.New(own.Rows, own.Cols+own.Rows)
 			weights.ColRange(0, own.Cols).CopyFrom(own.Dense())
 			weights.ColRange(own.Cols, weights.Cols).CopyFrom(dense.Identity(own.Rows))
-			features = append(features, model.Sequence(len(p.features)+len(p.entangled), len(readings))...)
-			p.entangled = append(p.entangled, readings...)
+			features = append(features, model.Sequence(len(p.features)+len(p.correlated), len(readings))...)
+			p.correlated = append(p.correlated, readings...)
 		}
-		p.list[k] = prospect{readings: readings, features: features, pick: weights}
+		p.list[k] = offer{readings: readings, features: features, pick: weights}
 	}
 	return p
 }
 
-// findGive bounds the agent's block of P⁻¹ by the identity plus a part of low rank.
-func (p *prospects) findGive(own dense.Matrix) {
-	p.slack = 1
+// minorExcess is an eigenvalue of Π⁻¹ − I too small to be worth a direction. What is left out goes into the level.
+const minorExcess = 1e-3
+
+// findExcess bounds the agent's block of P⁻¹ by the identity plus a part of low rank.
+func (p *agentOffers) findExcess(own dense.Matrix) {
+	p.level = 1
 	if own.Rows == 0 {
 		return
 	}
@@ -138,66 +146,66 @@ func (p *prospects) findGive(own dense.Matrix) {
 		excess.Add(d, d, -1)
 	}
 	excess.MirrorLower()
-	order, l := dense.PivotedCholesky(1, excess, 1e-3/float64(excess.Rows))
-	p.slack += 2e-3 // covers the remainder, whose trace is below 1e-3, and rounding
+	order, l := dense.PivotedCholesky(1, excess, minorExcess/float64(excess.Rows))
+	p.level += 2 * minorExcess // the remainder, whose trace is below minorExcess, and as much again for rounding
 	values, vectors, ok := dense.SymEigen(dense.Mul(1, dense.Trans, dense.NoTrans, l, l))
 	if !ok {
-		p.slack = math.Inf(1)
+		p.level = math.Inf(1)
 		return
 	}
-	small, _ := slices.BinarySearch(values, 1e-3)
+	small, _ := slices.BinarySearch(values, minorExcess)
 	if small > 0 {
-		p.slack += 1e-3
+		p.level += minorExcess
 	}
-	p.give = values[small:]
-	p.directions = dense.New(own.Rows, len(p.give))
+	p.excess = values[small:]
+	p.directions = dense.New(own.Rows, len(p.excess))
 	ordered := dense.Mul(1, dense.NoTrans, dense.NoTrans, l, vectors.ColRange(small, len(values)))
 	for row, d := range order {
 		for k, v := range ordered.Row(row) {
-			p.directions.Set(d, k, v/math.Sqrt(p.give[k]))
+			p.directions.Set(d, k, v/math.Sqrt(p.excess[k]))
 		}
 	}
 }
 
-// batches counts the agent's batches of probes: first its own decisions, then the directions that give.
-func (p *prospects) batches(decisions int) (own, all int) {
+// batches counts the agent's batches of probes: first its own decisions, then the directions of excess.
+func (p *agentOffers) batches(decisions int) (own, all int) {
 	own = (decisions + probeBatch - 1) / probeBatch
-	return own, own + (len(p.give)+probeBatch-1)/probeBatch
+	return own, own + (len(p.excess)+probeBatch-1)/probeBatch
 }
 
 // probes returns one batch as columns, and the first direction in it, or -1 for a batch of decisions.
-func (p *prospects) probes(decisions, batch int) (probes dense.Matrix, firstDirection int) {
+func (p *agentOffers) probes(decisions, batch int) (probes dense.Matrix, firstDirection int) {
 	own, _ := p.batches(decisions)
 	if batch < own {
 		return linop.Units(decisions, batch*probeBatch, min(decisions, (batch+1)*probeBatch)), -1
 	}
 	first := (batch - own) * probeBatch
-	return p.directions.ColRange(first, min(len(p.give), first+probeBatch)), first
+	return p.directions.ColRange(first, min(len(p.excess), first+probeBatch)), first
 }
 
-// pull returns the covariance of the agent's features with its part of Q x along a batch of probes.
-func (sc *screen) pull(i, batch int) dense.Matrix {
-	p, a := sc.agents[i], sc.costs.agents[i]
-	if p.pulls != nil && p.pulls[batch].Data != nil {
-		return p.pulls[batch]
+// cross returns the covariance of the agent's features with its part of Q x along a batch of probes.
+func (sc *screen) cross(i, batch int) dense.Matrix {
+	p, a := sc.offers[i], sc.model.Agents[i]
+	if p.crosses != nil && p.crosses[batch].Data != nil {
+		return p.crosses[batch]
 	}
 	probes, _ := p.probes(a.Decisions, batch)
-	pull := dense.New(len(p.features)+len(p.entangled), probes.Cols)
+	cross := dense.New(len(p.features)+len(p.correlated), probes.Cols)
 	for from := 0; from < probes.Cols; from += linop.Batch {
 		to := min(probes.Cols, from+linop.Batch)
 		weights := dense.Borrow(sc.model.Decisions, to-from)
 		weights.Zero()
 		own := weights.RowRange(a.First, a.First+a.Decisions)
 		own.CopyFrom(probes.ColRange(from, to))
-		sc.scalings[i].Left(dense.Trans, own)
-		own.Scale(sc.sign)
+		sc.weights.scalings[i].Left(dense.Trans, own)
+		own.Scale(sc.weights.sign)
 		all := sc.model.AgainstCost(0, weights)
 		for k, f := range p.features {
-			copy(pull.Row(k)[from:to], all.Row(f))
+			copy(cross.Row(k)[from:to], all.Row(f))
 		}
 		dense.Release(all)
 	}
-	return pull
+	return cross
 }
 
 type piece struct{ agent, batch int }
@@ -206,7 +214,7 @@ type piece struct{ agent, batch int }
 func (sc *screen) pieces(agents []int) []piece {
 	var pieces []piece
 	for _, i := range agents {
-		_, all := sc.agents[i].batches(sc.costs.agents[i].Decisions)
+		_, all := sc.offers[i].batches(sc.model.Agents[i].Decisions)
 		for batch := range all {
 			pieces = append(pieces, piece{i, batch})
 		}
@@ -214,22 +222,23 @@ func (sc *screen) pieces(agents []int) []piece {
 	return pieces
 }
 
-func (sc *screen) keepPulls() {
+func (sc *screen) keepCrosses(ctx context.Context) {
 	var kept []int
 	cells := 0
-	for i, p := range sc.agents {
+	for i, p := range sc.offers {
 		if p == nil {
 			continue
 		}
-		decisions := sc.costs.agents[i].Decisions
-		if more := len(p.features) * (decisions + len(p.give)); cells+more <= sc.model.Tuning.CachedCells {
+		decisions := sc.model.Agents[i].Decisions
+		if more := len(p.features) * (decisions + len(p.excess)); cells+more <= sc.model.Tuning.CachedCells {
 			_, all := p.batches(decisions)
-			cells, kept, p.pulls = cells+more, append(kept, i), make([]dense.Matrix, all)
+			cells, kept, p.crosses = cells+more, append(kept, i), make([]dense.Matrix, all)
 		}
 	}
 	pieces := sc.pieces(kept)
 	parallel.For(sc.model.Threads, len(pieces), func(k int) {
-		at := pieces[k]
-		sc.agents[at.agent].pulls[at.batch] = sc.pull(at.agent, at.batch)
+		if at := pieces[k]; ctx.Err() == nil {
+			sc.offers[at.agent].crosses[at.batch] = sc.cross(at.agent, at.batch)
+		}
 	})
 }

@@ -15,7 +15,8 @@ const maxNumbers = 250_000_000
 // system is M k = −b for one information structure. Agent i's part of a vector is a
 // decisions × readings matrix, and M's block for agents i and j is P_ij ⊗ cov_ij.
 type system struct {
-	*Solver
+	model    *model.Model
+	weights  *weights
 	threads  int
 	readings [][]model.Reading
 	bases    []model.Basis
@@ -26,30 +27,31 @@ type system struct {
 	joint    model.Joint
 }
 
-func (sys *system) unknowns() int { return sys.offset[len(sys.agents)] }
+func (sys *system) unknowns() int { return sys.offset[len(sys.model.Agents)] }
 
 func (sys *system) rank(i int) int { return len(sys.bases[i].Readings) }
 
 // block views agent i's part of a vector.
 func (sys *system) block(v []float64, i int) dense.Matrix {
-	return dense.Of(sys.agents[i].Decisions, sys.rank(i), v[sys.offset[i]:])
+	return dense.Of(sys.model.Agents[i].Decisions, sys.rank(i), v[sys.offset[i]:])
 }
 
 // build sets up the system, and takes from the parent, if any, what concerns only agents whose readings are the same.
 func (s *Solver) build(parent *system, readings [][]model.Reading) (*system, error) {
-	n := len(s.agents)
+	n := len(s.model.Agents)
 	sys := &system{
-		Solver: s, threads: s.threadsFor(s.model), readings: readings, joint: s.model.Joint(),
+		model: s.model, weights: s.weights, threads: s.weights.threads, readings: readings, joint: s.model.Joint(),
 		bases: make([]model.Basis, n), offset: make([]int, n+1), cov: make([][]dense.Matrix, n), changed: make([]bool, n),
 	}
 	var changed []int
 	var deciding [][]model.Reading
-	for i, a := range s.agents {
+	for i, a := range s.model.Agents {
 		if a.Decisions == 0 {
 			continue
 		}
 		deciding = append(deciding, readings[i])
-		if sys.changed[i] = parent == nil || !slices.Equal(parent.readings[i], readings[i]); sys.changed[i] {
+		sys.changed[i] = parent == nil || !slices.Equal(parent.readings[i], readings[i])
+		if sys.changed[i] {
 			changed = append(changed, i)
 		} else {
 			sys.bases[i] = parent.bases[i]
@@ -57,7 +59,8 @@ func (s *Solver) build(parent *system, readings [][]model.Reading) (*system, err
 	}
 	var err error
 	if len(changed) > 2 {
-		if sys.joint, err = s.model.Among(deciding); err != nil {
+		sys.joint, err = s.model.Among(deciding)
+		if err != nil {
 			return nil, err
 		}
 	} else if len(changed) > 0 {
@@ -74,7 +77,7 @@ func (s *Solver) build(parent *system, readings [][]model.Reading) (*system, err
 		return nil, err
 	}
 	parallel.For(sys.threads, len(changed), func(k int) { sys.fill(changed[k]) })
-	for i := range s.agents {
+	for i := range s.model.Agents {
 		sys.complete(parent, i)
 	}
 	sys.joint = s.model.Joint() // let go of the table
@@ -83,7 +86,7 @@ func (s *Solver) build(parent *system, readings [][]model.Reading) (*system, err
 
 func (sys *system) layOut() error {
 	covariances := 0
-	for i, a := range sys.agents {
+	for i, a := range sys.model.Agents {
 		sys.offset[i+1] = sys.offset[i] + a.Decisions*sys.rank(i)
 		covariances += sys.rank(i) * sys.width(i)
 	}
@@ -97,7 +100,7 @@ func (sys *system) layOut() error {
 // width counts the readings of agent i's neighbours.
 func (sys *system) width(i int) int {
 	width := 0
-	for _, j := range sys.neighbours[i] {
+	for _, j := range sys.weights.neighbours[i] {
 		width += sys.rank(j)
 	}
 	return width
@@ -112,16 +115,16 @@ func (sys *system) fill(i int) {
 	dense.SolveRight(1, dense.Trans, basis.L, b)
 
 	var others []int
-	for _, j := range sys.neighbours[i] {
+	for _, j := range sys.weights.neighbours[i] {
 		if j < i || !sys.changed[j] {
 			others = append(others, j)
 		}
 	}
 	cov := sys.againstBases(sys.joint, basis.Readings, others)
 	dense.SolveLeft(1, dense.NoTrans, basis.L, cov)
-	sys.cov[i] = make([]dense.Matrix, len(sys.neighbours[i]))
+	sys.cov[i] = make([]dense.Matrix, len(sys.weights.neighbours[i]))
 	at := 0
-	for n, j := range sys.neighbours[i] {
+	for n, j := range sys.weights.neighbours[i] {
 		if j < i || !sys.changed[j] {
 			sys.cov[i][n] = cov.ColRange(at, at+sys.rank(j)).Clone() // compact blocks multiply faster
 			at += sys.rank(j)
@@ -131,16 +134,16 @@ func (sys *system) fill(i int) {
 
 // complete takes what fill left out from the neighbours or the parent.
 func (sys *system) complete(parent *system, i int) {
-	if sys.agents[i].Decisions == 0 {
+	if sys.model.Agents[i].Decisions == 0 {
 		return
 	}
 	if !sys.changed[i] {
 		sys.cov[i] = slices.Clone(parent.cov[i])
 		sys.block(sys.b, i).CopyFrom(parent.block(parent.b, i))
 	}
-	for n, j := range sys.neighbours[i] {
+	for n, j := range sys.weights.neighbours[i] {
 		if sys.changed[j] && (j > i || !sys.changed[i]) {
-			back, _ := slices.BinarySearch(sys.neighbours[j], i)
+			back, _ := slices.BinarySearch(sys.weights.neighbours[j], i)
 			sys.cov[i][n] = sys.cov[j][back].Transposed()
 		}
 	}
@@ -149,8 +152,8 @@ func (sys *system) complete(parent *system, i int) {
 // scaledCross is the covariance of agent i's part of Q x, in its scaled decisions, with raw readings.
 func (sys *system) scaledCross(i int, readings []model.Reading) dense.Matrix {
 	cross := sys.joint.Cross(0, i, readings)
-	sys.scalings[i].Left(dense.NoTrans, cross)
-	cross.Scale(sys.sign)
+	sys.weights.scalings[i].Left(dense.NoTrans, cross)
+	cross.Scale(sys.weights.sign)
 	return cross
 }
 

@@ -64,6 +64,11 @@ func arrivals(p *infostruct.Problem, a infostruct.Agent, bought []infostruct.Can
 					carried = append(carried, own.signal)
 				}
 			}
+			// What was bought for the sender comes in the order of the signals.
+			position := func(name string) int {
+				return slices.IndexFunc(allSignals(p), func(s infostruct.Signal) bool { return s.Name == name })
+			}
+			slices.SortFunc(carried[1+len(sender.Knows):], func(x, y string) int { return position(x) - position(y) })
 		}
 		for _, name := range carried {
 			arrived = append(arrived, signalCopy{name, c.Noise + jamOn(c.Name, bought)})

@@ -7,23 +7,23 @@ import (
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
-// newAtom leaves the scale at zero for a reading that tells the agent nothing new.
-func (u *updater) newAtom(key atomKey) *atom {
+// newChange leaves the scale at zero for a reading that tells the agent nothing new.
+func (u *updater) newChange(key changeKey) *change {
 	base := u.base
 	agent := base.model.Agents[key.agent]
-	a := &atom{atomKey: key, cov: make([]float64, len(base.all)), residual: make([]float64, agent.Decisions)}
-	if key.pin == 0 && !u.innovate(a) {
+	a := &change{changeKey: key, cov: make([]float64, len(base.all)), residual: make([]float64, agent.Decisions)}
+	if key.multiplier == 0 && !u.innovate(a) {
 		return a
 	}
 	a.equation, a.shift = dense.New(agent.Decisions, len(base.gains)), dense.New(agent.Decisions, len(base.gains))
-	if key.pin > 0 {
+	if key.multiplier > 0 {
 		for d := range agent.Decisions {
-			unknown := base.offset[key.agent] + (key.pin-1)*agent.Decisions + d
+			unknown := base.offset[key.agent] + (key.multiplier-1)*agent.Decisions + d
 			a.equation.Set(d, unknown, 1)
 			a.shift.Set(d, unknown, 1)
 		}
 	} else {
-		base.couple(base.stacked, key.agent, a.cov, a.equation)
+		base.couple(base.solver.stacked, key.agent, a.cov, a.equation)
 		base.couple(u.transposed, key.agent, a.cov, a.shift)
 	}
 	columns := a.shift.Transposed()
@@ -32,29 +32,29 @@ func (u *updater) newAtom(key atomKey) *atom {
 	a.shift = columns.Transposed()
 
 	team := base.model.Teams[agent.Team]
-	for c, p := range base.p {
-		pull := u.pullOf(a, c)
+	for c, p := range base.solver.p {
+		linear := u.linearOf(a, c)
 		coupling := dense.New(agent.Decisions, len(base.gains))
 		base.couple(p, key.agent, a.cov, coupling)
-		curve, slope := coupling.Clone(), make([]float64, agent.Decisions)
+		hessian, slope := coupling.Clone(), make([]float64, agent.Decisions)
 		for d := range slope {
-			dense.Axpy(1, base.times(p, a.shift.Row(d)), curve.Row(d))
-			slope[d] = pull[d] + dense.Dot(coupling.Row(d), base.gains) + dense.Dot(a.shift.Row(d), base.slopes[c])
+			dense.Axpy(1, base.times(p, a.shift.Row(d)), hessian.Row(d))
+			slope[d] = linear[d] + dense.Dot(coupling.Row(d), base.gains) + dense.Dot(a.shift.Row(d), base.slopes[c])
 			if c == team.Cost {
-				a.residual[d] = team.Sign*pull[d] + dense.Dot(a.equation.Row(d), base.gains)
+				a.residual[d] = team.Sign*linear[d] + dense.Dot(a.equation.Row(d), base.gains)
 			}
 		}
-		a.coupling, a.curves, a.slopes = append(a.coupling, coupling), append(a.curves, curve), append(a.slopes, slope)
+		a.coupling, a.hessians, a.slopes = append(a.coupling, coupling), append(a.hessians, hessian), append(a.slopes, slope)
 	}
 	return a
 }
 
-// innovate works out what is new in the atom's reading, scaled to unit variance, and reports whether anything is.
-func (u *updater) innovate(a *atom) bool {
+// innovate works out what is new in the change's reading, scaled to unit variance, and reports whether anything is.
+func (u *updater) innovate(a *change) bool {
 	base, joint, reading := u.base, u.base.model.Joint(), []model.Reading{a.reading}
 	a.variance = joint.Cov(reading, reading).At(0, 0)
 	raw, first := base.against(joint, reading).Data, base.first[a.agent]
-	if !a.pinned {
+	if !a.replaces {
 		a.predicted = append(a.predicted, raw[first:base.first[a.agent+1]]...)
 	}
 	novel := a.variance - dense.Dot(a.predicted, a.predicted)
@@ -70,23 +70,23 @@ func (u *updater) innovate(a *atom) bool {
 	return true
 }
 
-// pullOf is the atom's covariance with its agent's part of a cost's Q x.
-func (u *updater) pullOf(a *atom, cost int) []float64 {
+// linearOf is the change's covariance with its agent's part of a cost's Q x.
+func (u *updater) linearOf(a *change, cost int) []float64 {
 	base := u.base
-	pull := make([]float64, base.model.Agents[a.agent].Decisions)
-	if a.pin > 0 {
-		return pull
+	linear := make([]float64, base.model.Agents[a.agent].Decisions)
+	if a.multiplier > 0 {
+		return linear
 	}
-	dense.Axpy(a.scale, base.scaledCross(base.model.Joint(), cost, a.agent, []model.Reading{a.reading}).Data, pull)
+	dense.Axpy(a.scale, base.solver.scaledCross(base.model.Joint(), cost, a.agent, []model.Reading{a.reading}).Data, linear)
 	for s, weight := range a.predicted {
-		dense.Axpy(-weight, base.part(base.pulls[cost], a.agent).Row(s), pull)
+		dense.Axpy(-weight, base.part(base.linear[cost], a.agent).Row(s), linear)
 	}
-	return pull
+	return linear
 }
 
-// covariance is that of two atoms' variables. A multiplier has none.
-func (u *updater) covariance(a, b *atom) float64 {
-	if a.pin > 0 || b.pin > 0 {
+// covariance is that of two changes' variables. A multiplier has none.
+func (u *updater) covariance(a, b *change) float64 {
+	if a.multiplier > 0 || b.multiplier > 0 {
 		return 0
 	}
 	base := u.base
@@ -100,7 +100,7 @@ func (u *updater) covariance(a, b *atom) float64 {
 	return cov
 }
 
-func (u *updater) newPair(a, b *atom) []dense.Matrix {
+func (u *updater) newPair(a, b *change) []dense.Matrix {
 	base, cov := u.base, u.covariance(a, b)
 	row, col := base.model.Agents[a.agent], base.model.Agents[b.agent]
 	direct := func(p dense.Matrix) dense.Matrix {
@@ -108,12 +108,12 @@ func (u *updater) newPair(a, b *atom) []dense.Matrix {
 		block.Scale(cov)
 		return block
 	}
-	blocks := []dense.Matrix{direct(base.stacked)}
+	blocks := []dense.Matrix{direct(base.solver.stacked)}
 	dense.Gemm(1, dense.NoTrans, dense.Trans, 1, a.equation, b.shift, 1, blocks[0])
-	for c, p := range base.p {
+	for c, p := range base.solver.p {
 		block := direct(p)
 		dense.Gemm(1, dense.NoTrans, dense.Trans, 1, a.coupling[c], b.shift, 1, block)
-		dense.Gemm(1, dense.NoTrans, dense.Trans, 1, a.shift, b.curves[c], 1, block)
+		dense.Gemm(1, dense.NoTrans, dense.Trans, 1, a.shift, b.hessians[c], 1, block)
 		blocks = append(blocks, block)
 	}
 	return append(blocks, dense.Of(1, 1, []float64{cov}))

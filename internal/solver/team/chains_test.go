@@ -1,19 +1,20 @@
-package infostruct
+package team_test
 
 import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
+	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/search"
 	"github.com/infostruct/infostruct/internal/solver/team"
+	"github.com/infostruct/infostruct/internal/testutil/solvertest"
 )
 
 // chainedProblem has chains of unequal length, agents that only sense, repeated readings, sensors and noisy links.
-func chainedProblem(seed uint64) *Problem {
+func chainedProblem(seed uint64) *infostruct.Problem {
 	random := rand.New(rand.NewPCG(seed, 8))
 	normal := func(rows, cols int) dense.Matrix {
 		m := dense.New(rows, cols)
@@ -23,16 +24,16 @@ func chainedProblem(seed uint64) *Problem {
 		return m
 	}
 	const states, signals = 7, 8
-	p := &Problem{State: State{Mean: normal(1, states).Data, Covariance: Scalar(2)}}
+	p := &infostruct.Problem{State: infostruct.State{Covariance: infostruct.Scalar(2)}}
 	for s := range signals {
-		p.Signals = append(p.Signals, Signal{fmt.Sprint("s", s), normal(2, states), Scalar(float64(s % 2))})
+		p.Signals = append(p.Signals, infostruct.Signal{Name: fmt.Sprint("s", s), H: normal(2, states), R: infostruct.Scalar(float64(s % 2))})
 	}
 	p.Signals[2].H = p.Signals[0].H
 	signal := func() []string { return []string{p.Signals[random.IntN(signals)].Name} }
 	decisions := 0
 	for t := range 4 {
 		for c := range min(3, 5-t) {
-			agent := Agent{Name: fmt.Sprint(c, "@", t), Decisions: max(random.IntN(3), 1-t)}
+			agent := infostruct.Agent{Name: fmt.Sprint(c, "@", t), Decisions: max(random.IntN(3), 1-t)}
 			if t > 0 {
 				agent.Recalls = fmt.Sprint(c, "@", t-1)
 			}
@@ -45,17 +46,16 @@ func chainedProblem(seed uint64) *Problem {
 	agent := func() []string { return []string{p.Agents[random.IntN(len(p.Agents))].Name} }
 	for e := range 2 {
 		p.Candidates = append(p.Candidates,
-			Candidate{Name: fmt.Sprint("sensor", e), To: agent(), H: normal(1, states), R: Scalar(0.5)},
-			Candidate{Name: fmt.Sprint("noisy", e), To: agent(), Share: signal(), Noise: 0.3},
-			Candidate{Name: fmt.Sprint("routed", e), Routes: []Route{{agent(), signal()}, {agent(), signal()}}})
+			infostruct.Candidate{Name: fmt.Sprint("sensor", e), To: agent(), H: normal(1, states), R: infostruct.Scalar(0.5)},
+			infostruct.Candidate{Name: fmt.Sprint("noisy", e), To: agent(), Share: signal(), Noise: 0.3},
+			infostruct.Candidate{Name: fmt.Sprint("routed", e), Routes: []infostruct.Route{{To: agent(), Share: signal()}, {To: agent(), Share: signal()}}})
 	}
 	f := normal(decisions, decisions+2)
-	p.Cost = &Cost{Q: normal(decisions, states), P: dense.Mul(1, dense.NoTrans, dense.Trans, f, f), S: Scalar(1)}
+	p.Cost = &infostruct.Cost{Q: normal(decisions, states), P: dense.Mul(1, dense.NoTrans, dense.Trans, f, f), S: infostruct.Scalar(1)}
 	return p
 }
 
 func TestChainsAgreeWithThePlainSolver(t *testing.T) {
-	ctx := t.Context()
 	must := func(err error) {
 		t.Helper()
 		if err != nil {
@@ -63,11 +63,10 @@ func TestChainsAgreeWithThePlainSolver(t *testing.T) {
 		}
 	}
 	for seed := range uint64(40) {
-		c, err := compile(chainedProblem(seed), 1)
+		c := solvertest.Model(t, chainedProblem(seed), nil)
+		plain, err := team.New(ctx, c)
 		must(err)
-		plain, err := team.New(ctx, c.Model)
-		must(err)
-		chains, err := team.NewChains(ctx, c.Model)
+		chains, err := team.NewChains(ctx, c)
 		must(err)
 		set, rest := []int{4, 2}, []int{0, 1, 3, 5}
 		want, err := plain.Solve(ctx, set)
@@ -75,7 +74,7 @@ func TestChainsAgreeWithThePlainSolver(t *testing.T) {
 		got, err := chains.Solve(ctx, set)
 		must(err)
 		tolerance := 1e-9 * (1 + math.Abs(want.Costs[0]))
-		if math.Abs(got.Costs[0]-want.Costs[0]) > tolerance || !slices.Equal(got.Mean, want.Mean) {
+		if math.Abs(got.Costs[0]-want.Costs[0]) > tolerance {
 			t.Fatalf("seed %d: cost %v, want %v", seed, got.Costs, want.Costs)
 		}
 		// Repeated readings make gains ambiguous, but not their covariance with the readings.

@@ -7,23 +7,23 @@ import (
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
-// pool is a white basis of everything that the coupled agents hold. A pick only appends to it, so
-// what it explains of each prospect is kept from step to step.
-type pool struct {
+// commonBasis is a white basis of everything that the coupled agents hold. A pick only appends to it, so
+// what it explains of each offer is kept from step to step.
+type commonBasis struct {
 	readings    []model.Reading
 	whitener    dense.Matrix           // lower triangular: white = whitener·readings
 	seen        map[model.Reading]bool // repeats included
-	unexplained [][]dense.Matrix       // each agent's prospects' covariance given the basis
+	unexplained [][]dense.Matrix       // each agent's offers' covariance given the basis
 	absorbed    []int                  // how much of the basis those cover
 }
 
-func newPool(agents int) *pool {
-	return &pool{seen: map[model.Reading]bool{}, unexplained: make([][]dense.Matrix, agents), absorbed: make([]int, agents)}
+func newCommonBasis(agents int) *commonBasis {
+	return &commonBasis{seen: map[model.Reading]bool{}, unexplained: make([][]dense.Matrix, agents), absorbed: make([]int, agents)}
 }
 
-// extend takes in the readings that follow the pool's own in held, given the features' covariance with all of held.
-// It returns the position in held of each of the pool's readings.
-func (p *pool) extend(m *model.Model, threads int, held []model.Reading, against dense.Matrix) (columns []int) {
+// extend takes in the readings that follow the basis's own in held, given the features' covariance with all of held.
+// It returns the position in held of each of the basis's readings.
+func (p *commonBasis) extend(m *model.Model, threads int, held []model.Reading, against dense.Matrix) (columns []int) {
 	old := len(p.readings)
 	columns = model.Sequence(0, old)
 	fresh := slices.DeleteFunc(model.Sequence(old, len(held)-old), func(s int) bool { return p.seen[held[s]] })
@@ -48,8 +48,8 @@ func (p *pool) extend(m *model.Model, threads int, held []model.Reading, against
 	return append(columns, model.Select(fresh, kept)...)
 }
 
-// news returns the covariance of an agent's features with the part of the basis that is new to its prospects, and counts that as absorbed.
-func (p *pool) news(threads, agent int, against dense.Matrix, columns []int) dense.Matrix {
+// arrived returns the covariance of an agent's features with the part of the basis that is new to its offers, and counts that as absorbed.
+func (p *commonBasis) arrived(threads, agent int, against dense.Matrix, columns []int) dense.Matrix {
 	weights := dense.New(against.Cols, len(columns)-p.absorbed[agent])
 	for s, column := range columns {
 		for k := range weights.Cols {

@@ -9,15 +9,15 @@ import (
 	"github.com/infostruct/infostruct/internal/search"
 )
 
-// screened is the neighbourhood of a set under the screen: ceilings for all candidates, and a
-// warm-started solve for the few whose ceilings leave them a chance.
+// screened is the neighbourhood of a set under the screen: bounds for all candidates, and a
+// warm-started solve for the few whose bounds leave them a chance.
 type screened struct {
-	*screen
-	set     []int
-	st      *state
-	pool    *pool
-	ceiling [][]forecast // of each agent's prospects; nil where it must be computed again
-	wanted  [][]bool     // the prospects that those cover
+	screen *screen
+	set    []int
+	st     *state
+	common *commonBasis
+	ranges [][]gainRange // of each agent's offers; nil where it must be computed again
+	wanted [][]bool      // the offers that those cover
 
 	bestAdd []int // the best move tried, whose solution Add reuses
 	best    *state
@@ -25,10 +25,10 @@ type screened struct {
 }
 
 func (sc *screen) around(ctx context.Context, set []int) (search.Neighbourhood, error) {
-	st, err := sc.at(ctx, set)
+	st, err := sc.solver.at(ctx, set)
 	return &screened{
-		screen: sc, set: set, st: st, pool: newPool(len(sc.agents)), trials: map[int]trial{},
-		ceiling: make([][]forecast, len(sc.agents)), wanted: make([][]bool, len(sc.agents)),
+		screen: sc, set: set, st: st, common: newCommonBasis(len(sc.offers)), trials: map[int]trial{},
+		ranges: make([][]gainRange, len(sc.offers)), wanted: make([][]bool, len(sc.offers)),
 	}, err
 }
 
@@ -37,37 +37,37 @@ func (n *screened) Cost() float64 { return n.st.cost }
 func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, error) {
 	var stale []int
 	for _, e := range candidates {
-		at := n.where[e]
+		at := n.screen.where[e]
 		if at.agent < 0 {
 			continue
 		}
 		if n.wanted[at.agent] == nil {
-			n.wanted[at.agent] = make([]bool, len(n.agents[at.agent].list))
+			n.wanted[at.agent] = make([]bool, len(n.screen.offers[at.agent].list))
 		}
-		if (n.ceiling[at.agent] == nil || !n.wanted[at.agent][at.index]) && !slices.Contains(stale, at.agent) {
+		if (n.ranges[at.agent] == nil || !n.wanted[at.agent][at.index]) && !slices.Contains(stale, at.agent) {
 			stale = append(stale, at.agent)
 		}
 		n.wanted[at.agent][at.index] = true
 	}
 	if len(stale) > 0 {
-		fresh, err := n.forecasts(ctx, n.st, n.pool, stale, n.wanted)
+		fresh, err := n.screen.gainRanges(ctx, n.st, n.common, stale, n.wanted)
 		if err != nil {
 			return nil, err
 		}
 		for _, i := range stale {
-			n.ceiling[i] = fresh[i]
+			n.ranges[i] = fresh[i]
 		}
 	}
 	floors := make([]float64, len(candidates))
-	relays := n.model.Relays(n.set)
+	relays := n.screen.model.Relays(n.set)
 	for k, e := range candidates {
-		switch at := n.where[e]; {
-		case at.agent == severalAgents || len(n.model.Forwarding(e, relays)) > 0:
+		switch at := n.screen.where[e]; {
+		case at.agent == severalAgents || len(n.screen.model.Forwarding(e, relays)) > 0:
 			floors[k] = math.Inf(-1)
 		case at.agent == noGain:
 			floors[k] = n.st.cost
 		default:
-			floors[k] = n.st.cost - n.ceiling[at.agent][at.index].most
+			floors[k] = n.st.cost - n.ranges[at.agent][at.index].most
 		}
 	}
 	return floors, nil
@@ -75,8 +75,8 @@ func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, err
 
 // Guess implements search.Guesser, by the gain if only the receiver adapts.
 func (n *screened) Guess(candidate int) float64 {
-	if at := n.where[candidate]; at.agent >= 0 {
-		return n.st.cost - n.ceiling[at.agent][at.index].least
+	if at := n.screen.where[candidate]; at.agent >= 0 {
+		return n.st.cost - n.ranges[at.agent][at.index].least
 	}
 	return n.st.cost
 }
@@ -90,11 +90,11 @@ func (n *screened) Try(ctx context.Context, moves []search.Move) ([]float64, err
 	if len(move.Add) == 1 {
 		earlier = n.trials[move.Add[0]]
 	}
-	st, err := n.solveFrom(ctx, n.st, earlier, n.model.Holdings(slices.Concat(n.set, move.Add)), move.Cutoff, n.floor)
+	st, err := n.screen.solver.solveFrom(ctx, n.st, earlier, n.screen.model.Holdings(slices.Concat(n.set, move.Add)), move.Cutoff, n.screen.least)
 	if err != nil {
 		return nil, err
 	}
-	if len(move.Add) == 1 && (earlier.with != nil || len(n.trials)*st.unknowns() < keptTrialCells) {
+	if len(move.Add) == 1 && (earlier.with != nil || len(n.trials)*st.system.unknowns() < keptTrialCells) {
 		n.trials[move.Add[0]] = trial{st, n.st}
 	}
 	if st.cost <= move.Cutoff && (n.best == nil || st.cost < n.best.cost) {
@@ -112,9 +112,9 @@ func (n *screened) Add(ctx context.Context, candidates []int) error {
 	}
 	maps.DeleteFunc(n.trials, func(_ int, t trial) bool { return t.without != n.st || t.with == n.best })
 	n.set, n.st, n.best = slices.Concat(n.set, candidates), n.best, nil
-	for i := range n.ceiling {
-		if n.st.changed[i] || len(n.neighbours[i]) > 0 {
-			n.ceiling[i], n.wanted[i] = nil, nil
+	for i := range n.ranges {
+		if n.st.system.changed[i] || len(n.screen.weights.neighbours[i]) > 0 {
+			n.ranges[i], n.wanted[i] = nil, nil
 		}
 	}
 	return nil
