@@ -91,6 +91,9 @@ func Build(ctx context.Context, options Options) (*Model, error) {
 		return nil, err
 	}
 	m.Model, m.evidence, m.candidates = *built, b.evidence, len(built.Problem.Candidates)
+	if folds == 0 {
+		m.history.Data = nil // nothing is fitted again, so only its shape is needed
+	}
 	return m, nil
 }
 
