@@ -47,8 +47,11 @@ func (r *run) prove(ctx context.Context) error {
 }
 
 func (r *run) lookHarder(ctx context.Context, budget float64) error {
-	if _, err := r.relaxRoot(ctx, false); err != nil || r.settled() {
-		return err
+	// The best bound may take seconds, which is more than a search on a modest budget has.
+	if budget >= autoWork {
+		if _, err := r.relaxRoot(ctx, false); err != nil || r.settled() {
+			return err
+		}
 	}
 	if !r.locallyBest && r.work.unlimited() {
 		if err := r.swap(ctx); err != nil {
