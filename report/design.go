@@ -19,7 +19,7 @@ func Design(ctx context.Context, w io.Writer, source Source, r *infostruct.Resul
 		Verdict: render.Verdict(r), Proven: r.Optimal,
 	}
 	p.Figures, p.Main = designFigures(r)
-	if !r.Optimal && (r.Bound != nil || r.PriceBound != nil) {
+	if !r.Optimal && (render.HasBound(r) || r.PriceBound != nil) {
 		p.Verdict = "This is not proven optimal. " + p.Verdict
 	}
 	hearing, trajectories, err := controlSections(ctx, source.Dynamics, r)

@@ -72,7 +72,7 @@ func designFigures(r *infostruct.Result) (figures []figure, main string) {
 	if m := r.Measure; m != nil && m.Worst != nil {
 		figures = append(figures, figure{"worst", "Largest error", render.Amount(m.Worst.Value, m.Unit), "at " + m.Worst.Site})
 	}
-	showsBound := r.Bound != nil && !r.Optimal && !r.Cheapest
+	showsBound := render.HasBound(r) && !r.Optimal && !r.Cheapest
 	if showsBound {
 		figures = append(figures,
 			figure{"bound", "Bound", scaleOf(r).text(*r.Bound), cmp.Or(r.BoundName, "for any allowed set")})

@@ -93,7 +93,7 @@ func (p *Page) picks(r *infostruct.Result) {
 		rows = append(rows, append(pick, after...))
 	}
 	// Under a measure, the verdict gives the bound's value.
-	inVerdict := figures.inUnit != nil && !r.Optimal && !r.Cheapest && BoundIsFloor(r)
+	inVerdict := figures.inUnit != nil && !r.Optimal && !r.Cheapest && HasBound(r) && BoundIsFloor(r)
 	if low, label := Floor(r); low != nil && !inVerdict {
 		rows = append(rows, append([]string{"", label, "", ""}, figures.cells(*low)...))
 	}

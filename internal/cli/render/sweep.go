@@ -90,16 +90,13 @@ func (f figures) bound() (bound, slack string) {
 	switch {
 	case r.Optimal:
 		return "", "proven optimal"
-	case r.Bound == nil:
+	case !HasBound(r):
 		return "-", "-"
 	}
 	bound, slack = f.cost(*r.Bound), "-"
 	if f.inUnit != nil {
 		least := f.inUnit(*r.Bound)
-		bound = Brief(least)
-		if least > 0 {
-			slack = ratioUp(r.Measure.Value / least)
-		}
+		bound, slack = Brief(least), ratioUp(r.Measure.Value/least)
 	} else if r.Gap != nil {
 		slack = PercentUp(*r.Gap)
 	}

@@ -68,25 +68,29 @@ func Verdict(r *infostruct.Result) string {
 		return "This is proven optimal " + within + "."
 	case r.Cheapest && r.PriceBound != nil:
 		text = fmt.Sprintf("No set %s has a price below %s.", within, Number(*r.PriceBound))
-	case r.Cheapest || r.Bound == nil:
+	case r.Cheapest || !HasBound(r):
 		text = "There is no proof that this is the best " + within + ", and no bound is known."
 	default:
 		text = "No set " + within + " " + boundText(r) + "."
 	}
-	if r.LooseBound && !r.Cheapest {
+	if r.LooseBound && !r.Cheapest && HasBound(r) {
 		text += " No exchange that was tried improves this set, so it may be the bound that is loose, and not the set."
 	}
 	return strings.TrimSpace(text + " " + Stopped(r.Stop))
 }
 
+// HasBound reports whether a design has a bound that says anything. That an error is not below zero does not.
+func HasBound(r *infostruct.Result) bool {
+	inUnit := InUnit(r)
+	return r.Bound != nil && (inUnit == nil || inUnit(*r.Bound) > 0)
+}
+
 // boundText says what no set does, and what follows for this one.
 func boundText(r *infostruct.Result) string {
-	if m := r.Measure; InUnit(r) != nil && m.Bound != nil {
-		text := fmt.Sprintf("brings the %s below %s%s", m.Name, Amount(*m.Bound, m.Unit), boundSource(r))
-		if *m.Bound > 0 {
-			text += ", so this one is " + atMostAbove(m.Value / *m.Bound)
-		}
-		return text
+	if m, inUnit := r.Measure, InUnit(r); inUnit != nil {
+		least := inUnit(*r.Bound)
+		return fmt.Sprintf("brings the %s below %s%s, so this one is %s",
+			m.Name, Amount(least, m.Unit), boundSource(r), atMostAbove(m.Value/least))
 	}
 	text := fmt.Sprintf("costs less than %s%s", costsOf(r)(*r.Bound), boundSource(r))
 	if BoundIsFloor(r) {

@@ -25,6 +25,7 @@ func TestDesignSays(t *testing.T) {
 		{func(*infostruct.Result) {}, "Buy 1 relay for a price of 1: the error falls from 2 m to 0.2 m", "gain"},
 		{func(*infostruct.Result) {}, "below 0.1 m (bound: everything added), so this one is at most 2 times", "  everything"},
 		{func(r *infostruct.Result) { r.Measure = nil }, "than everything added, so at most 0.76 % of", "less than 1"},
+		{func(r *infostruct.Result) { r.Bound, r.Everything = new(0.0), new(0.0) }, "no bound is known", "below"},
 		{func(r *infostruct.Result) { r.LooseBound = true }, "the bound that is loose", "proven"},
 		{
 			func(r *infostruct.Result) { r.Optimal, r.Required, r.Groups = true, []string{"a"}, 2 },
