@@ -207,8 +207,5 @@ func testErrorsOnRoads(t *testing.T, b *browser) {
 	if drawn := evaluate[string](t, b, "document.querySelector('.errors').innerHTML"); !strings.Contains(drawn, "L") {
 		t.Errorf("no road has a colour: %s", drawn)
 	}
-	equal(t, "bound", b.texts(t, "#bound"), fmt.Sprintf("%.4g vehicles", *r.Measure.Bound))
-	if floor := b.texts(t, "#everything"); len(floor) > 0 == (r.BoundName == "everything added") {
-		t.Errorf("the bound is %q, and the floor is shown as %q", r.BoundName, floor)
-	}
+	equal(t, "worst road", b.texts(t, "#worst + .note"), "at "+r.Measure.Worst.Site)
 }

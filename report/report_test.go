@@ -68,3 +68,12 @@ func TestLargeFieldKeepsItsWorstSiteOnASmallPage(t *testing.T) {
 		t.Errorf("the page has %d bytes, or its map lacks the worst site", page.Len())
 	}
 }
+
+func TestFloorIsShownOnlyWhereItIsNotTheBound(t *testing.T) {
+	for bound, want := range map[float64]bool{1 - 1e-12: false, 2: true} {
+		figures, _ := designFigures(&infostruct.Result{Cost: 4, Bound: &bound, Everything: new(1.0)})
+		if got := slices.ContainsFunc(figures, func(f figure) bool { return f.Label == "Floor" }); got != want {
+			t.Errorf("with the bound %v, the figures are %v", bound, figures)
+		}
+	}
+}
