@@ -23,3 +23,11 @@ func AddColumnDots(weight float64, a, b Matrix, sums []float64) {
 		}
 	}
 }
+
+// Stack returns a on top of b.
+func Stack(a, b Matrix) Matrix {
+	both := New(a.Rows+b.Rows, a.Cols)
+	both.RowRange(0, a.Rows).CopyFrom(a)
+	both.RowRange(a.Rows, both.Rows).CopyFrom(b)
+	return both
+}

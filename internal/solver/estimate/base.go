@@ -115,6 +115,12 @@ func (bl *blocks) square(of []float64, k int) dense.Matrix {
 
 // addProducts adds weight·x y' to each sensor's block, where x and y have a row for each of the sensors' rows.
 func (bl *blocks) addProducts(to []float64, weight float64, x, y dense.Matrix) {
+	if x.Cols == 1 && x.Rows == len(bl.sensors) { // one reading against sensors of one row, as on a field
+		for k := range to {
+			to[k] += weight * x.Data[k*x.Stride] * y.Data[k*y.Stride]
+		}
+		return
+	}
 	for k, first := range bl.first[:len(bl.sensors)] {
 		size := bl.first[k+1] - first
 		for i := range size {
@@ -136,7 +142,8 @@ func (s *Solver) blocksOf(ctx context.Context, agent int, b *base, sensors []int
 	bl := s.newBlocks(sensors)
 	var variances []float64
 	if s.lowRank != nil && len(b.held) == 0 {
-		variances = s.lowRank.fill(bl, s.sparseTargets(agent), s.model.Threads)
+		s.lowRank.fill(bl, s.sparseTargets(agent), s.lowRank.grams[agent], s.model.Threads)
+		variances = s.lowRank.variances[agent]
 	} else {
 		variances = s.sweepTargets(ctx, agent, b, bl)
 		s.sweepFeatures(ctx, b, bl)

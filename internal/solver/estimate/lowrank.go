@@ -15,9 +15,11 @@ import (
 // lowRank is a prior X = F F' + D with a sparse D, as a table of past readings gives; F may have no columns.
 // With sparse targets its blocks have a closed form, in time linear in the state's size.
 type lowRank struct {
-	f       dense.Matrix
-	d       *sparse.Matrix
-	threads int
+	f         dense.Matrix
+	d         *sparse.Matrix
+	threads   int
+	variances [][]float64    // of each agent's targets
+	grams     []dense.Matrix // (T F)'(T F) for each agent
 }
 
 // lowRankOf returns nil unless the model has that form.
@@ -26,7 +28,7 @@ func lowRankOf(m *model.Model, q mat.Matrix) *lowRank {
 		return nil
 	}
 	if d, isSparse := m.X.(*sparse.Matrix); isSparse {
-		return &lowRank{f: dense.New(m.Size, 0), d: d}
+		return &lowRank{f: dense.New(m.Size, 0), d: d, threads: 1}
 	}
 	sum, isSum := m.X.(*linop.Sum)
 	if !isSum || len(sum.Terms) != 2 {
@@ -87,11 +89,10 @@ func (l *lowRank) gram(t *sparse.Matrix, threads int) (gram dense.Matrix, varian
 	return gram, variances
 }
 
-// fill works out the blocks, and returns the targets' variances. With W = T'T and e = c D,
+// fill works out the blocks. With W = T'T and e = c D,
 //
 //	c X c' = (cF)(cF)' + e c',   c X W X c' = (cF)(F'WF)(cF)' + (cF)(eWF)' + (eWF)(cF)' + e W e'.
-func (l *lowRank) fill(bl *blocks, t *sparse.Matrix, threads int) (variances []float64) {
-	gram, variances := l.gram(t, threads)
+func (l *lowRank) fill(bl *blocks, t *sparse.Matrix, gram dense.Matrix, threads int) {
 	e := sparse.Product(bl.pick, l.d)
 	et := sparse.Product(e, t.Transposed())
 	ew := sparse.Product(et, t)
@@ -114,5 +115,4 @@ func (l *lowRank) fill(bl *blocks, t *sparse.Matrix, threads int) (variances []f
 		dense.Release(cf)
 		dense.Release(half)
 	})
-	return variances
 }

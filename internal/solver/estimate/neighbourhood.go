@@ -17,8 +17,8 @@ type neighbourhood struct {
 	screens []*screen // for each agent that decides
 	cost    float64
 
-	lastTried int          // the sensor whose posteriors Add can reuse, or -1
-	tried     []*posterior // for the agents that it reaches
+	lastTried int      // the sensor whose trials Add can reuse, or -1
+	tried     []*trial // for the agents that it reaches
 }
 
 // Around implements search.Screener, for sets that only add information.
@@ -36,14 +36,12 @@ func (n *neighbourhood) rebuild(ctx context.Context, stale func(agent int) bool)
 		if p == nil || !stale(i) {
 			continue
 		}
-		var err error
+		held := s.initial[i]
 		if readings, changed := changes[i]; changed {
-			p, err = s.posterior(ctx, i, s.informationOf(readings))
+			held = s.informationOf(readings)
 		}
-		if err != nil {
-			return err
-		}
-		n.screens[i], err = s.newScreen(ctx, p, s.sensorsFor(i, n.relays))
+		var err error
+		n.screens[i], err = s.newScreen(ctx, i, held, s.sensorsFor(i, n.relays))
 		if err != nil {
 			return err
 		}
@@ -56,7 +54,7 @@ func (n *neighbourhood) sumCosts() {
 	n.cost = n.solver.constant
 	for _, sc := range n.screens {
 		if sc != nil {
-			n.cost += sc.posterior.cost
+			n.cost += sc.cost
 		}
 	}
 }
@@ -102,8 +100,8 @@ func (n *neighbourhood) Try(ctx context.Context, moves []search.Move) ([]float64
 		return nil, err
 	}
 	cost := n.cost
-	for _, p := range n.tried {
-		cost += p.cost - n.screens[p.agent].posterior.cost
+	for _, t := range n.tried {
+		cost -= t.gain
 	}
 	return []float64{cost}, nil
 }
@@ -121,11 +119,11 @@ func (n *neighbourhood) trySensor(ctx context.Context, sensor int) error {
 		if sc == nil || len(readings) == 0 {
 			continue
 		}
-		p, err := s.updated(ctx, sc.posterior, -1, s.informationOf(readings))
+		t, err := sc.tracker.try(ctx, s.informationOf(readings))
 		if err != nil {
 			return err
 		}
-		n.tried = append(n.tried, p)
+		n.tried = append(n.tried, t)
 	}
 	n.lastTried = sensor
 	return nil
@@ -144,8 +142,8 @@ func (n *neighbourhood) Add(ctx context.Context, candidates []int) error {
 	if err := n.trySensor(ctx, candidates[0]); err != nil {
 		return err
 	}
-	for _, p := range n.tried {
-		if err := n.solver.advance(ctx, n.screens[p.agent], p); err != nil {
+	for _, t := range n.tried {
+		if err := t.accept(ctx); err != nil {
 			return err
 		}
 	}

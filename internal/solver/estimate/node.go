@@ -138,9 +138,8 @@ func (c *choice) eigenvalues(ctx context.Context, count int) ([]float64, error) 
 	s, agent := c.solver, c.posterior.agent
 	if s.lowRank != nil {
 		t := s.sparseTargets(agent)
-		gram, _ := s.lowRank.gram(t, s.model.Threads)
 		rest := sparse.Product(sparse.Product(t, s.lowRank.d), t.Transposed())
-		return decoupled.WholeSums(gram, rest.Norm(), count), nil
+		return decoupled.WholeSums(s.lowRank.grams[agent], rest.Norm(), count), nil
 	}
 	times := func(w dense.Matrix) (dense.Matrix, error) {
 		cov, err := s.againstTargets(ctx, c.posterior, w)

@@ -12,10 +12,28 @@ import (
 // screen bounds the gain of each of one agent's sensors, tr[(c Σ c' + R)⁻¹ c Σ T'T Σ c']/2, and keeps
 // the two blocks in that formula up to date as the agent's posterior moves on.
 type screen struct {
-	posterior   *posterior
+	tracker     tracker
+	cost        float64
 	blocks      blocks
 	targetError []float64 // for each row, as ownError
 	ceilings    []float64 // for each sensor; nil once the posterior has moved
+}
+
+// tracker follows one agent's posterior through greedy's picks.
+type tracker interface {
+	try(ctx context.Context, rows information) (*trial, error)
+}
+
+// trial is what some further readings would gain. take moves the screen on to them.
+type trial struct {
+	screen *screen
+	gain   float64
+	take   func(ctx context.Context) error
+}
+
+func (t *trial) accept(ctx context.Context) error {
+	t.screen.cost, t.screen.ceilings = t.screen.cost-t.gain, nil
+	return t.take(ctx)
 }
 
 // sensorsFor lists the sensors that would reach an agent, directly or over the given relays.
@@ -30,12 +48,22 @@ func (s *Solver) sensorsFor(agent int, relays []int) (sensors []int) {
 	return sensors
 }
 
-func (s *Solver) newScreen(ctx context.Context, p *posterior, sensors []int) (*screen, error) {
-	shared, err := s.blocksOf(ctx, p.agent, p.base, sensors)
+// newScreen starts from the blocks of the agent's base, and takes in what else it holds.
+func (s *Solver) newScreen(ctx context.Context, agent int, held information, sensors []int) (*screen, error) {
+	p, compact := newPosterior(agent, s.start[agent].base), s.lowRank != nil && len(held) <= s.model.Tuning.UpdateRows
+	if !compact || len(p.base.held) > 0 {
+		var err error
+		p, err = s.posterior(ctx, agent, held)
+		if err != nil {
+			return nil, err
+		}
+		compact = false
+	}
+	shared, err := s.blocksOf(ctx, agent, p.base, sensors)
 	if err != nil {
 		return nil, err
 	}
-	sc := &screen{posterior: newPosterior(p.agent, p.base), blocks: *shared, targetError: make([]float64, len(shared.noise))}
+	sc := &screen{cost: p.cost, blocks: *shared, targetError: make([]float64, len(shared.noise))}
 	sc.blocks.own, sc.blocks.target = slices.Clone(shared.own), slices.Clone(shared.target)
 	for k := range sensors {
 		target := shared.square(shared.target, k)
@@ -43,30 +71,60 @@ func (s *Solver) newScreen(ctx context.Context, p *posterior, sensors []int) (*s
 			sc.targetError[shared.first[k]+r] = p.base.accuracy * target.At(r, r)
 		}
 	}
-	return sc, s.advance(ctx, sc, p)
+	if !compact {
+		general := &updateTracker{solver: s, screen: sc, posterior: newPosterior(agent, p.base)}
+		sc.tracker = general
+		return sc, general.advance(ctx, p)
+	}
+	sc.tracker = s.newLowRankTracker(agent, sc)
+	first, err := sc.tracker.try(ctx, held)
+	if err != nil {
+		return nil, err
+	}
+	return sc, first.accept(ctx)
 }
 
-// advance moves a screen to a posterior that has further updates. For Σ + sign·U U', with g = c U and
-// h = c Σ T'T U + sign·g U'T'T U/2, the blocks grow by sign·g g' and by sign·(g h' + h g').
-func (s *Solver) advance(ctx context.Context, sc *screen, p *posterior) error {
-	bl := &sc.blocks
-	for done := len(sc.posterior.updates); done < len(p.updates); done++ {
+// updateTracker follows any posterior, by its updates.
+type updateTracker struct {
+	solver    *Solver
+	screen    *screen
+	posterior *posterior
+}
+
+func (t *updateTracker) try(ctx context.Context, rows information) (*trial, error) {
+	p, err := t.solver.updated(ctx, t.posterior, -1, rows)
+	if err != nil {
+		return nil, err
+	}
+	take := func(ctx context.Context) error { return t.advance(ctx, p) }
+	return &trial{screen: t.screen, gain: t.posterior.cost - p.cost, take: take}, nil
+}
+
+// advance moves the blocks to a posterior that has further updates.
+func (t *updateTracker) advance(ctx context.Context, p *posterior) error {
+	for done := len(t.posterior.updates); done < len(p.updates); done++ {
 		up := p.updates[done]
 		before := &posterior{agent: p.agent, base: p.base, updates: p.updates[:done]}
-		cov, err := s.againstTargets(ctx, before, up.tu)
+		cov, err := t.solver.againstTargets(ctx, before, up.tu)
 		if err != nil {
 			return err
 		}
-		g, h := bl.pick.Mul(up.u), linop.Chain(cov, bl.pick)
-		dense.Gemm(1, dense.NoTrans, dense.NoTrans, up.sign/2, g, dense.Mul(1, dense.Trans, dense.NoTrans, up.tu, up.tu), 1, h)
-		bl.addProducts(bl.own, up.sign, g, g)
-		bl.addProducts(bl.target, up.sign, g, h)
-		bl.addProducts(bl.target, up.sign, h, g)
-		dense.Release(g)
-		dense.Release(h)
+		t.screen.blocks.update(up.sign, up.u, cov, dense.Mul(1, dense.Trans, dense.NoTrans, up.tu, up.tu))
 	}
-	sc.posterior, sc.ceilings = p, nil
+	t.posterior = p
 	return nil
+}
+
+// update moves the blocks from Σ to Σ + sign·U U', given U, Σ T'T U (which it uses up) and U'T'T U. With g = c U and
+// h = c Σ T'T U + sign·g U'T'T U/2, they grow by sign·g g' and by sign·(g h' + h g').
+func (bl *blocks) update(sign float64, u, targetCov, gram dense.Matrix) {
+	g, h := bl.pick.Mul(u), linop.Chain(targetCov, bl.pick)
+	dense.Gemm(1, dense.NoTrans, dense.NoTrans, sign/2, g, gram, 1, h)
+	bl.addProducts(bl.own, sign, g, g)
+	bl.addProducts(bl.target, sign, g, h)
+	bl.addProducts(bl.target, sign, h, g)
+	dense.Release(g)
+	dense.Release(h)
 }
 
 // findCeilings takes each block's rounding to the side on which it raises the gain. A block that is then

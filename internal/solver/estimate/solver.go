@@ -8,7 +8,7 @@
 //
 //	base       when                                      file
 //	prior      the agent holds few readings              base.go
-//	low rank   that prior is F F' plus a sparse matrix   lowrank.go
+//	low rank   that prior is F F' plus a sparse matrix   lowrank*.go
 //	augmented  it holds many, on sparse equations        augmented.go
 //	updates    for what a set adds, cuts or jams         posterior.go
 //
@@ -98,6 +98,10 @@ func New(ctx context.Context, m *model.Model) (*Solver, error) {
 		s.firstSensorRow = m.SensorSignal(e).First
 	}
 	s.lowRank = lowRankOf(m, s.q)
+	for i := 0; i < len(m.Agents) && s.lowRank != nil; i++ {
+		gram, variances := s.lowRank.gram(s.sparseTargets(i), m.Threads)
+		s.lowRank.grams, s.lowRank.variances = append(s.lowRank.grams, gram), append(s.lowRank.variances, variances)
+	}
 	s.constant, s.cancelled = s.perfectCost()
 	for i, readings := range m.Holdings(nil) {
 		if m.Agents[i].Decisions == 0 {

@@ -15,6 +15,7 @@ type Tuning struct {
 	// One set's cost.
 	DenseUnknowns  int // up to here a factor is quicker than iteration
 	SparseShare    int // a system is sparse if under one in so many of its elements is stored
+	ThinDecisions  int // from so many decisions an agent, the blocks of P are tried as products of thin factors
 	UpdateRows     int // up to here the estimation path takes readings in by an update, and beyond by a sparse factor
 	UpdateUnknowns int // up to here a game is updated even if that is more than half its size
 
@@ -44,7 +45,7 @@ func DefaultTuning() Tuning {
 	return Tuning{
 		TableRows:      2000,
 		EstimateAgents: 256, ChainReadings: 600, ChainOrder: 6000, PreciseEffort: 5e9,
-		DenseUnknowns: 400, SparseShare: 20, UpdateRows: 400,
+		DenseUnknowns: 400, SparseShare: 20, ThinDecisions: 16, UpdateRows: 400,
 		BorderUnknowns: MaxDense, NarrowBlock: 32, BorderCells: 4_000_000, EagerColumns: 600, WideColumns: 8192, CachedCells: 40_000_000,
 		WholeColumns: 1200, NarrowColumns: 150, DecoupledAgents: 64, DecoupledDecisions: 4000, RegressionRows: 4000,
 		EnumerationShare: 0.5,

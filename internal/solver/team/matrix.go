@@ -25,6 +25,9 @@ func (sys *system) multiplier() func(v, out []float64) {
 			facing[i] = append(facing[i], sys.cov[j][n])
 		}
 	}
+	if thin := sys.weights.thin; thin != nil {
+		return thin.multiplier(sys, facing)
+	}
 	covary := func(v []float64, i int) {
 		at := 0
 		for n, j := range sys.weights.neighbours[i] {

@@ -18,6 +18,7 @@ type weights struct {
 	scalings   []model.Scaling
 	neighbours [][]int        // of each agent: the others with which it shares a block of P
 	coupling   []dense.Matrix // of each agent: the scaled P against its neighbours' decisions, side by side
+	thin       *thinCoupling  // the same in thin factors, or nil
 	constant   float64        // the cost when nobody knows anything
 	inverse    func() (*inverseP, error)
 }
@@ -37,6 +38,7 @@ func newWeights(m *model.Model) (*weights, error) {
 	}
 	w.coupling = make([]dense.Matrix, len(m.Agents))
 	parallel.For(w.threads, len(m.Agents), func(i int) { w.coupling[i] = w.scaledRow(i) })
+	w.thin = w.newThinCoupling()
 	w.inverse = sync.OnceValues(w.invert)
 	w.constant = w.sign * m.StateTerm(0)
 	return w, nil
