@@ -44,7 +44,8 @@ func run() (err error) {
 		run  func() error
 	}{
 		{"dense", b.dense}, {"kernels", b.kernels}, {"paper", b.paper}, {"grids", b.grids}, {"sparse", b.sparse},
-		{"proofs", b.proofs}, {"games", b.games}, {"roads", b.roads}, {"dynamics", b.dynamics}, {"cluster", b.cluster},
+		{"proofs", b.proofs}, {"games", b.games}, {"roads", b.roads}, {"dynamics", b.dynamics},
+		{"planning", b.planning}, {"cities", b.cities}, {"water", b.water}, {"fields", b.fields}, {"control", b.control}, {"cluster", b.cluster},
 	}
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "a Python with NumPy and SciPy on OpenBLAS")
 	flag.StringVar(&b.public, "public", filepath.Join("..", "shared", "public"), "the folder with grids/ (pglib-opf) and roads/ (TransportationNetworks)")
