@@ -180,3 +180,38 @@ func TestScreenCopesWithSlowModes(t *testing.T) {
 		}
 	}
 }
+
+// Whatever the cutoff, a trial gives the cost or a true floor. Some rows here show a slow mode only faintly,
+// so that their gain comes late, and the start is borrowed from rows that damp that mode at once.
+func TestScreenNeverOverstates(t *testing.T) {
+	const n = 16
+	floors := 0
+	for seed := range uint64(12) {
+		d := randomData(t, seed, n, 5, []int{n, 2}[seed%2], []float64{0.9, 0.999, 1.01}[seed%3])
+		d.c.RowRange(0, 1).Scale(1e-2)
+		d.c.RowRange(1, 2).Scale(1e-4)
+		weight := normal(rand.New(rand.NewPCG(seed, 3)), 1, n)
+		costOf := func(s *riccati.Solution) float64 { return algebra.Inner(d.Mul(weight, s.Posterior), weight) }
+		from := d.solve(t, 2, 3)
+		screen := from.Screen(d.Products, weight)
+		for _, rows := range [][]int{{0, 2, 3}, {2, 3, 4}, {0, 1}, {1, 4}} {
+			want := costOf(d.solve(t, rows...))
+			var trials []riccati.Trial
+			for _, share := range []float64{0, 0.5, 0.99, 1 - 1e-5, 1 + 1e-5, 1.01} {
+				trials = append(trials, riccati.Trial{Rows: rows, Cutoff: share * want})
+			}
+			for k, got := range screen.Costs(d.Products, costOf(from), trials) {
+				short := got < want*(1-1e-8)
+				if got > want*(1+1e-8) || short && got <= trials[k].Cutoff {
+					t.Errorf("seed %d, rows %v, cutoff %v: got %v, want %v", seed, rows, trials[k].Cutoff, got, want)
+				}
+				if short {
+					floors++
+				}
+			}
+		}
+	}
+	if floors < 50 {
+		t.Errorf("only %d trials ended early", floors)
+	}
+}

@@ -1,6 +1,7 @@
 package riccati
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,42 +15,42 @@ import (
 // Started at that solution under other rows, the Riccati recursion moves at each step by a matrix whose rank is
 // the number of rows that differ, and the factors of these moves obey a recursion of their own (Chandrasekhar's;
 // Morf, Sidhu and Kailath, 1974). A step then takes O(n²) in place of O(n³), and one product serves many trials.
-// Each move is also the residual of the equation at that step.
+//
+// Each move is also the residual of the equation at that step, and that brackets the solution X*. The recursion R
+// is concave, and R(0) = W, so R(αX) ⪰ α R(X) + (1 − α) W for α ≤ 1, and the reverse holds for α ≥ 1.
+// Any Z ⪯ R(Z) lies below X*, and any Z ⪰ R(Z) above. Hence
+//
+//	−fall·W ⪯ R(X) − X ⪯ rise·W   gives   X/(1 + fall) ⪯ X* ⪯ X/(1 − rise),
+//
+// and the same for F, which is concave too. A move ±y y' counts y'W⁻¹y towards the rise or the fall.
 type Screen struct {
-	from *Solution
-	step dense.Matrix // [A' weight']
-	// y' tail y estimates all that the cost has yet to move, once X moves by y y' in a step.
-	tail   dense.Matrix
-	shifts []shift
+	from    *Solution
+	step    dense.Matrix // [A' weight']
+	white   dense.Matrix // L⁻¹, with L L' = W
+	varying float64      // tr(weight F weight') at the solution
+	shifts  []shift
 }
 
 // Screen prepares trials for a cost that is tr(weight F weight') and a constant.
 // It returns nil if the closed loop is not stable.
 func (s *Solution) Screen(p algebra.Products, weight dense.Matrix) *Screen {
-	const ridge = 1e-10 // makes a singular X invertible
-	if !s.Damped {
+	// A singular W is raised by this share of X's variances, about what rounding leaves in the residual anyway.
+	const ridge = 1e-14
+	e, n := s.equation, s.X.Rows
+	factor := e.w.Clone()
+	for i, variance := range model.Diagonal(s.X) {
+		factor.Add(i, i, ridge*cmp.Or(math.Abs(variance), largest(s.X)))
+	}
+	if !s.Damped || !dense.Cholesky(p.Threads, factor) {
 		return nil
 	}
-	// Other rows can pass a move on to any state, so it is measured by X⁻¹, as a share of all that is unknown.
-	// No share costs more than the norm of the weighted X.
-	factor := raised(s.X, ridge)
-	if !dense.Cholesky(p.Threads, factor) {
-		return nil
-	}
-	white := dense.Identity(s.X.Rows)
+	white := dense.Identity(n)
 	dense.SolveLeft(p.Threads, dense.NoTrans, factor, white)
-	tail := p.TMul(white, white)
-	tail.Scale(algebra.Norm(p.MulT(p.Mul(weight, s.X), weight)))
-	back := s.equation.closedLoop(p, s.Update).Transposed()
-	steps := 1.0
-	for ; steps < 1<<maxDoublings && algebra.Norm(back) > 0.1; steps *= 2 { // two digits are enough
-		tail, back = p.Sandwich(tail, back, tail), p.Mul(back, back)
-	}
-	n := s.X.Rows
 	step := dense.New(n, n+weight.Rows)
-	step.ColRange(0, n).CopyTransposed(s.equation.a)
+	step.ColRange(0, n).CopyTransposed(e.a)
 	step.ColRange(n, step.Cols).CopyTransposed(weight)
-	return &Screen{s, step, tail, s.equation.shifts(p, steps)}
+	varying := algebra.Inner(p.Mul(weight, s.Posterior), weight)
+	return &Screen{s, step, white, varying, e.shifts(p, e.closedLoop(p, s.Update))}
 }
 
 // Trial asks for the cost under other rows.
@@ -60,14 +61,9 @@ type Trial struct {
 }
 
 const (
-	// The tail is that of the old closed loop. These margins allow for the new one's being slower, which
-	// it can be by far once rows are dropped.
-	addingMargin   = 10
-	droppingMargin = 1e4
-
-	converged     = 1e-12 // the share of the cost that may be left in the tail
+	converged     = 1e-12 // the width, as a share of the cost, at which a bracket is closed
 	cancellation  = 1e3   // the most by which the moves may exceed the cost that they leave
-	checkEvery    = 16    // steps between rounds of shifts and estimates of the tail
+	checkEvery    = 16    // steps between rounds of shifts and brackets
 	stepsPerState = 40    // from about this many steps, doubling is cheaper
 )
 
@@ -82,7 +78,6 @@ type track struct {
 	pivots       []float64    // D
 	signs        []float64    // of each vector's square
 	cost, travel float64      // so far, and the sum of the moves' sizes
-	margin       float64
 	vectors      dense.Matrix // a view into the batch
 }
 
@@ -111,7 +106,9 @@ func (s *Screen) Costs(p algebra.Products, cost float64, trials []Trial) []float
 		})
 		if step%checkEvery == 0 {
 			s.climb(p, tracks, joint)
-			share(tracks, p.Mul(batch, s.tail), func(t *track, tail dense.Matrix) { costs[t.place] = t.verdict(tail) })
+			share(tracks, p.MulT(batch, s.white), func(t *track, whitened dense.Matrix) {
+				costs[t.place] = s.verdict(t, whitened, cost)
+			})
 			tracks = slices.DeleteFunc(tracks, func(t *track) bool { return t.signs == nil })
 			batch = gather(tracks, a.Rows)
 		}
@@ -155,14 +152,12 @@ func (s *Screen) begin(p algebra.Products, trial Trial) *track {
 		Trial: trial, rows: rows, c: e.c.PickRows(rows),
 		columns: dense.New(count, count+n), vectors: dense.New(dropped+added, n),
 		signs:  append(slices.Repeat([]float64{1}, dropped), slices.Repeat([]float64{-1}, added)...),
-		margin: addingMargin,
 	}
 	if dropped > 0 {
 		_, lost, ok := e.whiten(p, s.from.X, after(old))
 		if !ok {
 			return nil
 		}
-		t.margin = droppingMargin
 		t.vectors.RowRange(0, dropped).CopyFrom(lost.RowRange(len(kept), len(old)))
 	}
 	t.vectors.RowRange(dropped, dropped+added).CopyFrom(explained.RowRange(len(kept), count))
@@ -205,15 +200,21 @@ func (t *track) charge(weighted []float64, sign float64) {
 }
 
 // verdict returns the trial's answer, or NaN. It clears the signs of a track that need not or cannot go on.
-func (t *track) verdict(tail dense.Matrix) float64 {
-	left := t.margin * algebra.Inner(tail, t.vectors)
-	switch least := t.cost - left - converged*t.travel; {
+func (s *Screen) verdict(t *track, whitened dense.Matrix, firstCost float64) float64 {
+	var fall, rise float64
+	for k, sign := range t.signs {
+		size := dense.Dot(whitened.Row(k), whitened.Row(k))
+		fall, rise = fall+max(-sign, 0)*size, rise+max(sign, 0)*size
+	}
+	varying := max(s.varying+t.cost-firstCost, 0)
+	rounding := converged*t.travel + s.from.Error*s.varying
+	switch least := t.cost - varying*fall/(1+fall) - rounding; {
 	case least > t.Cutoff:
 		t.signs = nil
 		return least
-	case !(t.travel <= cancellation*t.cost) || math.IsNaN(left):
+	case !(t.travel <= cancellation*t.cost && rounding <= tolerable*t.cost) || math.IsNaN(least):
 		t.signs = nil
-	case left <= converged*t.cost:
+	case rise < 1 && varying*(fall+rise/(1-rise)) <= converged*t.cost:
 		t.signs = nil
 		return t.cost
 	}

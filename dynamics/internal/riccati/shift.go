@@ -21,14 +21,17 @@ type shift struct {
 	shown     dense.Matrix // C R, for all rows
 }
 
-// shifts returns a ladder of shifts towards 1, for a closed loop that takes so many steps to fade.
-func (e *Equation) shifts(p algebra.Products, steps float64) (ladder []shift) {
+// shifts returns a ladder of shifts towards 1, as far as a closed loop's slowest mode calls for.
+func (e *Equation) shifts(p algebra.Products, loop dense.Matrix) (ladder []shift) {
 	const (
 		slow       = 200  // fewer steps are as quickly taken one by one
 		ratio      = 4    // between the distances of neighbouring shifts from 1
 		leastRCond = 1e-9 // below which 1/a is all but an eigenvalue of A
 	)
-	n := e.a.Rows
+	n, steps := e.a.Rows, 1.0
+	for ; steps < 1<<maxDoublings && algebra.Norm(loop) > 0.1; steps *= 2 { // until it has all but faded
+		loop = p.Mul(loop, loop)
+	}
 	for reach := 2.0 * ratio; steps >= slow && reach <= steps && p.Err() == nil; reach *= ratio {
 		s := shift{a: 1 - 1/reach, resolvent: dense.Identity(n)}
 		lu := dense.FactorLU(p.Threads, algebra.Add(dense.Identity(n), -s.a, e.a))
