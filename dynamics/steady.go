@@ -220,7 +220,8 @@ func (s *steady) sweep(
 	for _, r := range results {
 		// Under a count alone, a smaller set is no better than those that hold it, and they were solved or ruled out.
 		lost := int(fresh.lost.Load())
-		if lost > len(r.Selected) || lost > 0 && (r.Limit.Count == nil || r.Limit.Budget != nil) {
+		countAlone := r.Limit.Count != nil && r.Limit.Budget == nil && !r.Cheapest && len(own.Groups)+len(own.Rules) == 0
+		if lost > len(r.Selected) || lost > 0 && !countAlone {
 			withdrawClaims(r)
 			r.Optimal, r.PriceBound = false, nil
 			r.Warnings = append(r.Warnings, "no proof is claimed, because some sets are too ill-conditioned for double precision")
