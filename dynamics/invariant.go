@@ -30,8 +30,8 @@ func (m *invariant) byRecursion(problem *infostruct.Problem) *infostruct.Problem
 	return &own
 }
 
-// staticCaveat warns those who solve the static team themselves.
-const staticCaveat = "this static team stands for a dynamic problem. Its costs are that problem's, " +
+// GainsCaveat is among the Caveats of a Problem that is a static team. It has no bearing on a result without gains.
+const GainsCaveat = "this static team stands for a dynamic problem. Its costs are that problem's, " +
 	"but its gains must not be applied to the real outputs: solve the dynamic model itself for those"
 
 // newInvariant also writes the team into a problem that has its candidates' names and prices.
@@ -45,7 +45,7 @@ func newInvariant(f *finite, problem *infostruct.Problem) (*invariant, error) {
 		return nil, inaccuratef("the state or the cost overflows")
 	}
 	problem.Agents, problem.Rules = f.agents(), f.publish(rules)
-	problem.Caveats = append(problem.Caveats, staticCaveat)
+	problem.Caveats = append(problem.Caveats, GainsCaveat)
 	for e, o := range f.offers {
 		problem.Candidates[e] = f.link(o, problem.Candidates[e].Price)
 	}

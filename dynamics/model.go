@@ -114,7 +114,7 @@ func (m *Model) Accurate() error {
 // problem is Problem without the caveats for those who use it directly.
 func (m *Model) problem() *infostruct.Problem {
 	p := *m.Problem
-	p.Caveats = slices.DeleteFunc(slices.Clone(p.Caveats), func(c string) bool { return c == staticCaveat || c == localCaveat })
+	p.Caveats = slices.DeleteFunc(slices.Clone(p.Caveats), func(c string) bool { return c == GainsCaveat || c == localCaveat })
 	return &p
 }
 
