@@ -93,6 +93,9 @@ func TestDesignOverAnyPatternClaimsOnlyItsBounds(t *testing.T) {
 	if r := design(t, m, infostruct.Settings{Limit: infostruct.Exactly(1), Method: infostruct.Greedy}); r.Optimal || *r.Bound > bound {
 		t.Errorf("greedy claims too much: %+v", r)
 	}
+	if r := design(t, m, infostruct.Settings{Limit: infostruct.Exactly(2), Gap: 0.9}); r.Stop == infostruct.GapReached {
+		t.Errorf("the gap among local optima is taken for the true one: %+v", r)
+	}
 	if r := design(t, m, infostruct.Settings{Limit: infostruct.Exactly(6)}); !r.Optimal {
 		t.Errorf("an invariant pattern that meets the bound is not proven: %+v", r)
 	}

@@ -74,6 +74,9 @@ const centralisedBound = "every output seen at once"
 // The least price within the limits alone does not.
 func withdrawClaims(r *infostruct.Result) {
 	r.Ranked, r.Bound, r.BoundName, r.LooseBound, r.Gap = false, nil, "", false, nil
+	if r.Stop == infostruct.GapReached {
+		r.Stop = infostruct.Finished
+	}
 	if !r.Cheapest || r.Target != nil {
 		r.Optimal, r.PriceBound = false, nil
 	}

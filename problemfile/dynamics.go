@@ -100,7 +100,7 @@ func (s *dynamicsSection) assumptions() []string {
 		return append(list, "The controllers all know the same, and are the best that stabilise the plant.")
 	case s.Patterns == "any":
 		return append(list,
-			"Where a pattern is not quadratically invariant, its cost is that of a locally optimal linear controller.")
+			"Where a pattern is not quadratically invariant, its cost is that of a linear controller from a local search.")
 	}
 	return append(list,
 		"Only quadratically invariant patterns are considered, so every cost shown is the best, and can be achieved.")

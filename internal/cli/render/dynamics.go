@@ -43,7 +43,7 @@ func Bracket(s *infostruct.Solution) string {
 	if s.PatternBound == nil || *s.PatternBound >= s.Cost {
 		return ""
 	}
-	return fmt.Sprintf("This cost is that of a linear controller that is locally optimal, and not proven the best. "+
+	return fmt.Sprintf("This cost is that of a linear controller that a local search found, and is not proven the best. "+
 		"No controller with this pattern, linear or not, costs less than %s.", Number(*s.PatternBound))
 }
 
