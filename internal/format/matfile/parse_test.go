@@ -5,6 +5,7 @@ import (
 	"compress/zlib"
 	"encoding/binary"
 	"errors"
+	"math"
 	"strings"
 	"testing"
 
@@ -72,6 +73,9 @@ func checkOctaveVariables(t *testing.T, s Struct) {
 	})
 	table, err := s.RealEntries("z")
 	formattest.WantMatrix(t, "the real entries of z", table, err, "NaN 2")
+	if !IsNotReal(table.At(0, 0)) || IsNotReal(math.NaN()) {
+		t.Error("a complex entry cannot be told from a NaN")
+	}
 	wantText(t, s, map[string]string{"H{1,2}": "x", "names": "abc\ndef", "nothing": "", "tricky": "a\n# name: A\nb"})
 	for path, want := range map[string]string{
 		"z": "z is complex", "place": "not a matrix but text", "a": `no variable is named "a"; the file has "A", "D"`,

@@ -50,7 +50,7 @@ func (p Pages) Page(k int) dense.Matrix {
 	return array.ByColumns(p.Rows, p.Cols, p.Data[k*p.Rows*p.Cols:])
 }
 
-// Complex is a full complex matrix, of which only the real entries are kept. The others are NaN.
+// Complex is a full complex matrix, of which only the real entries are kept. The others are NotReal.
 type Complex struct{ Entries dense.Matrix }
 
 // complexArray marks an array that was stored as complex.
@@ -61,9 +61,16 @@ func complexArray(v Value) Value {
 	return complexValue
 }
 
+// NotReal stands for any number that is not real. It is a NaN with a mark of its own, so a column that a
+// model uses refuses it by name, and one that no model uses may hold it.
+var NotReal = math.Float64frombits(0x7ff8_0000_0000_00c0)
+
+// IsNotReal tells NotReal, of either sign, from any other NaN.
+func IsNotReal(x float64) bool { return math.Float64bits(math.Abs(x)) == math.Float64bits(NotReal) }
+
 func realOrNaN(re, im float64) float64 {
 	if im != 0 {
-		return math.NaN()
+		return NotReal
 	}
 	return re
 }

@@ -1,14 +1,10 @@
 package matpower
 
-import "math"
+import (
+	"math"
 
-// complexNumber stands for any number that is not real, and for all that is computed from one. It is a NaN with
-// a mark of its own, so a column that a model uses refuses it, and one that no model uses may hold it.
-var complexNumber = math.Float64frombits(0x7ff8_0000_0000_00c0)
-
-func isComplex(x float64) bool {
-	return math.Float64bits(math.Abs(x)) == math.Float64bits(complexNumber)
-}
+	"github.com/infostruct/infostruct/internal/format/matfile"
+)
 
 var operators = map[string]func(a, b float64) float64{
 	"+":  func(a, b float64) float64 { return a + b },
@@ -66,12 +62,12 @@ func (p *interpreter) apply(written string, a, b *value) (*value, error) {
 	result.lines, result.logical = shape.lines, compare != nil
 	for k := range result.data {
 		switch x, y := a.data[k%len(a.data)], b.data[k%len(b.data)]; {
-		case compare != nil && (isComplex(x) || isComplex(y)):
+		case compare != nil && (matfile.IsNotReal(x) || matfile.IsNotReal(y)):
 			return nil, p.errorf("%q is not evaluated for a complex number", written)
 		case compare != nil:
 			result.data[k] = truth(compare(x, y))
-		case isComplex(x) || isComplex(y) || op == ".^" && x < 0 && y != math.Trunc(y):
-			result.data[k] = complexNumber
+		case matfile.IsNotReal(x) || matfile.IsNotReal(y) || op == ".^" && x < 0 && y != math.Trunc(y):
+			result.data[k] = matfile.NotReal
 		default:
 			result.data[k] = compute(x, y)
 		}
@@ -208,10 +204,10 @@ func (p *interpreter) each(name string, v *value) (*value, error) {
 	f := elementFunctions[name]
 	for k, x := range v.data {
 		switch y := f(x); {
-		case isComplex(x) && result.logical:
+		case matfile.IsNotReal(x) && result.logical:
 			return nil, p.errorf("%s is not evaluated for a complex number", name)
-		case isComplex(x) || math.IsNaN(y) && !math.IsNaN(x):
-			result.data[k] = complexNumber
+		case matfile.IsNotReal(x) || math.IsNaN(y) && !math.IsNaN(x):
+			result.data[k] = matfile.NotReal
 		default:
 			result.data[k] = y
 		}

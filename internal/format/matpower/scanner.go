@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/infostruct/infostruct/internal/format/matfile"
 	"github.com/infostruct/infostruct/internal/format/text"
 )
 
@@ -153,7 +154,7 @@ func (s *scanner) number() (float64, error) {
 	}
 	x, ok := text.ParseFloat(literal)
 	if s.accept("i") || s.accept("j") {
-		x = complexNumber
+		x = matfile.NotReal
 	}
 	for isWord(s.at(0)) || s.at(0) == '.' && isDigit(s.at(1)) {
 		s.pos++

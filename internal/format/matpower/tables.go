@@ -3,6 +3,8 @@ package matpower
 import (
 	"fmt"
 	"math"
+
+	"github.com/infostruct/infostruct/internal/format/matfile"
 )
 
 var tableNames = [4]string{"baseMVA", "bus", "gen", "branch"}
@@ -39,7 +41,7 @@ func fromTables(tables [4]*value) (*Case, error) {
 		g := Generator{Bus: r.bus(1, index), InService: r.finite(8, "status") > 0, MaxPower: r.at(9)}
 		g.Output, g.SetPoint = complex(r.at(2), r.at(3)), r.at(6)
 		if g.InService && math.IsNaN(g.MaxPower) {
-			r.failf("Pmax is NaN")
+			r.failf("Pmax is %s", spell(g.MaxPower))
 		}
 		c.Generators = append(c.Generators, g)
 	})
@@ -66,7 +68,8 @@ func eachRow(name string, table *value, columns int, read func(*row)) error {
 	}
 	for i := range table.rows {
 		r := row{values: table.row(i), line: table.line(i)}
-		if read(&r); r.fault != "" {
+		read(&r)
+		if r.fault != "" {
 			return &lineError{r.line, fmt.Sprintf("row %d of the %s table: %s", i+1, name, r.fault)}
 		}
 	}
@@ -83,18 +86,23 @@ func (r *row) at(column int) float64 { return r.values[column-1] }
 
 func (r *row) finite(column int, name string) float64 {
 	x := r.at(column)
-	if isComplex(x) {
-		r.failf("the %s is complex", name)
-	} else if math.IsNaN(x) || math.IsInf(x, 0) {
-		r.failf("the %s is %v", name, x)
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		r.failf("the %s is %s", name, spell(x))
 	}
 	return x
+}
+
+func spell(x float64) string {
+	if matfile.IsNotReal(x) {
+		return "complex"
+	}
+	return fmt.Sprint(x)
 }
 
 func (r *row) whole(column int, name string) int {
 	x := r.at(column)
 	if x != math.Trunc(x) || x < 0 || x > 1<<53 {
-		r.failf("the %s is %v, not a whole number from 0", name, x)
+		r.failf("the %s is %s, not a whole number from 0", name, spell(x))
 		return 0
 	}
 	return int(x)
