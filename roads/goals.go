@@ -27,9 +27,9 @@ func (b *builder) estimate() netmodel.Objective {
 	b.Assumef("Each district estimates the flow on the roads that start in it; " +
 		"the cost is half the summed squared error, in vehicles².")
 	return b.EstimateTarget(netmodel.Target{
-		Node:   func(road int) int { return b.Map.Edges[road].From },
-		Site:   func(road int) string { return b.Map.Edges[road].Name },
-		Weight: 0.5, Name: "RMS error of flow", Unit: unit,
+		Node:    func(road int) int { return b.Map.Edges[road].From },
+		Site:    func(road int) string { return b.Map.Edges[road].Name },
+		Weights: slices.Repeat([]float64{0.5}, len(b.roads)), Name: "RMS error of flow", Unit: unit,
 	})
 }
 

@@ -73,12 +73,11 @@ type Target struct {
 	// Site names the place of element k. It is nil for the name of its node. Elements may share a site.
 	Site func(k int) string
 
-	// The cost is Σ w_k (u_k − t_k)², with no ½. A model that wants the mean gives 1/sites.
-	Weight  float64   // w, if it is the same for all
-	Weights []float64 // w for each element, in place of Weight; zero leaves the element out
+	// Weights has a w_k for each element of t, in the cost Σ w_k (u_k − t_k)², with no ½. Zero leaves the element out.
+	Weights []float64
 
 	// The measure is Scale × the root of the (weighted) mean, over the sites, of the squared error.
-	Name, Unit string  // there is no measure if Name is empty
+	Name, Unit string
 	Scale      float64 // from the unit of t to Unit; zero means 1
 }
 
@@ -92,13 +91,10 @@ func (n *Network) EstimateTarget(t Target) Objective {
 	if n.Basis != nil {
 		factors = append(factors, n.Basis)
 	}
-	size := n.state().Size
-	if len(factors) > 0 {
-		size, _ = factors[0].Dims()
-	}
+	size := len(t.Weights)
 	var weighted []int
 	for k := range size {
-		if t.weight(k) > 0 {
+		if t.Weights[k] > 0 {
 			weighted = append(weighted, k)
 		}
 	}
@@ -109,7 +105,7 @@ func (n *Network) EstimateTarget(t Target) Objective {
 	weights := make([]float64, len(order)) // the diagonal of P
 	pick := sparse.Identity(size, -1).PickRows(order)
 	for d, k := range order {
-		weights[d] = 2 * t.weight(k)
+		weights[d] = 2 * t.Weights[k]
 		pick.Value[d] *= weights[d]
 	}
 	cost := infostruct.Cost{P: sparse.Diagonal(weights)}
@@ -126,18 +122,8 @@ func (n *Network) EstimateTarget(t Target) Objective {
 	return Objective{Cost: cost, Decisions: decisions, Measure: n.measure(t, order), Order: order}
 }
 
-func (t Target) weight(k int) float64 {
-	if t.Weights != nil {
-		return t.Weights[k]
-	}
-	return t.Weight
-}
-
 // measure divides the cost by the sites' total weight. A site of several elements has their mean weight.
 func (n *Network) measure(t Target, order []int) *infostruct.Measure {
-	if t.Name == "" {
-		return nil
-	}
 	sites, elements := make([]string, len(order)), map[string]float64{}
 	for d, k := range order {
 		sites[d] = n.Map.Nodes[t.Node(k)].Name
@@ -148,7 +134,7 @@ func (n *Network) measure(t Target, order []int) *infostruct.Measure {
 	}
 	var total float64
 	for d, k := range order {
-		total += t.weight(k) / elements[sites[d]]
+		total += t.Weights[k] / elements[sites[d]]
 	}
 	scale := cmp.Or(t.Scale, 1)
 	return &infostruct.Measure{Name: t.Name, Unit: t.Unit, Factor: scale * scale / total, Sites: sites}
