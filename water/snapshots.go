@@ -56,13 +56,21 @@ func (b *builder) solve(ctx context.Context) error {
 func (b *builder) time(spelt string) (t time.Duration, label string, err error) {
 	if strings.EqualFold(spelt, peak) {
 		t = b.file.Peak()
-		return t, epanet.FormatTime(t) + " (the peak)", nil
+		return t, b.label(t) + " (the peak)", nil
 	}
 	t, err = b.file.ParseTime(spelt)
 	if err != nil {
 		return 0, "", netmodel.Errorf("time", "%w; or say %s", err, peak)
 	}
-	return t, epanet.FormatTime(t), nil
+	return t, b.label(t), nil
+}
+
+// label words a time so that it is not taken for the clock's, where the two differ.
+func (b *builder) label(t time.Duration) string {
+	if b.file.StartClock == 0 {
+		return epanet.FormatTime(t)
+	}
+	return fmt.Sprintf("%s after the start at %s", epanet.FormatTime(t), epanet.FormatTime(b.file.StartClock))
 }
 
 // warnOfHeads tells of the heads that no real network would have.

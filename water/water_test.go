@@ -76,6 +76,11 @@ func TestOnePipeInClosedForm(t *testing.T) {
 	near(t, "its one site", both.Measure.Sites[0].Value, math.Sqrt(mean), 1e-4)
 }
 
+func TestThePremiseTellsElapsedTimeFromTheClock(t *testing.T) {
+	model := build(t, onePipe+"[TIMES]\nSTART CLOCKTIME 6 AM\n", water.Options{Times: []string{"7:30 pm"}})
+	testkit.Equal(t, model.Premise, "demands at 13:30 after the start at 6:00")
+}
+
 func TestTimesShareTheFriction(t *testing.T) {
 	model := build(t, onePipe, water.Options{Times: []string{"0", "1"}, DemandDeviation: new(0.0)})
 	squares := math.Pow(onePipeLoss(10), 2) + math.Pow(onePipeLoss(20), 2)
