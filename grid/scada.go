@@ -68,15 +68,18 @@ type meterTable struct {
 // meterRow holds the cells of one row. Any but the kind may be empty.
 type meterRow struct{ kind, bus, branch, to, circuit, error string }
 
+var meterColumns = []string{"kind", "bus", "branch", "to", "circuit", "error"}
+
 func (b *builder) readMeters(atBus [][]reading) error {
 	t, err := table.Read(b.scada, "")
 	if err != nil {
 		return fmt.Errorf("scada must be none, all or a table of meters: %w", err)
 	}
-	rows, err := netmodel.OptionalColumns(t, []string{"kind"}, "bus", "branch", "to", "circuit", "error")
+	rows, err := netmodel.OptionalColumns(t, meterColumns[:1], meterColumns[1:]...)
 	if err != nil {
 		return err
 	}
+	b.warnOfOtherColumns(t, len(rows))
 	m := meterTable{b, t, b.Index()}
 	var open, unknown, coarse []int // lines
 	for _, row := range rows {
@@ -111,6 +114,23 @@ func (b *builder) readMeters(atBus [][]reading) error {
 	b.Assumef("The areas have the %d meters of %s, with the errors that it gives.",
 		len(rows)-len(open)-len(unknown), t.Name)
 	return nil
+}
+
+// warnOfOtherColumns names the columns that are not read, since one headed sigma or ckt would otherwise
+// leave its meters with the wrong error, or on the wrong circuit, in silence.
+func (b *builder) warnOfOtherColumns(t *table.Table, meters int) {
+	above := t.Rows[:len(t.Rows)-meters]
+	if len(above) == 0 { // the header is a comment
+		return
+	}
+	header := above[len(above)-1]
+	others := slices.DeleteFunc(slices.Clone(header.Cells), func(name string) bool {
+		return name == "" || slices.Contains(meterColumns, strings.ToLower(name))
+	})
+	if len(others) > 0 {
+		b.Warnf("%s:%d: the column %s is not read; those that are have the names %s",
+			t.Name, header.Line, netmodel.Some(others), strings.Join(meterColumns, ", "))
+	}
 }
 
 func (m meterTable) read(row meterRow) ([]reading, error) {

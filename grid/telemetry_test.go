@@ -71,6 +71,11 @@ func TestATableOfMetersSetsErrorsAndWarnsOfWhatItLeavesOut(t *testing.T) {
 	wantWarning(t, model, "line 7 has a very large error")
 }
 
+func TestAMisnamedColumnOfMetersIsNotPassedOverInSilence(t *testing.T) {
+	model := mustRead(t, "", grid.Options{SCADA: write(t, "Meters\nKind,bus,to,CKT,sigma\nflow,1,3,2,0.1\n"), Areas: 1})
+	wantWarning(t, model, ":2: the column CKT, sigma is not read")
+}
+
 func TestACircuitKeepsItsNumberThroughAnOutage(t *testing.T) {
 	options := grid.Options{SCADA: write(t, "kind,branch,error\nflow,1-3,0.1\nflow,1-3-2,0.2\n"), Areas: 1}
 	model := mustRead(t, "mpc.branch(2, 11) = 0;", options)
