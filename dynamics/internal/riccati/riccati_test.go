@@ -181,37 +181,27 @@ func TestScreenCopesWithSlowModes(t *testing.T) {
 	}
 }
 
-// Whatever the cutoff, a trial gives the cost or a true floor. Some rows here show a slow mode only faintly,
-// so that their gain comes late, and the start is borrowed from rows that damp that mode at once.
-func TestScreenNeverOverstates(t *testing.T) {
-	const n = 16
-	floors := 0
-	for seed := range uint64(12) {
-		d := randomData(t, seed, n, 5, []int{n, 2}[seed%2], []float64{0.9, 0.999, 1.01}[seed%3])
-		d.c.RowRange(0, 1).Scale(1e-2)
-		d.c.RowRange(1, 2).Scale(1e-4)
-		weight := normal(rand.New(rand.NewPCG(seed, 3)), 1, n)
-		costOf := func(s *riccati.Solution) float64 { return algebra.Inner(d.Mul(weight, s.Posterior), weight) }
-		from := d.solve(t, 2, 3)
-		screen := from.Screen(d.Products, weight)
-		for _, rows := range [][]int{{0, 2, 3}, {2, 3, 4}, {0, 1}, {1, 4}} {
-			want := costOf(d.solve(t, rows...))
-			var trials []riccati.Trial
-			for _, share := range []float64{0, 0.5, 0.99, 1 - 1e-5, 1 + 1e-5, 1.01} {
-				trials = append(trials, riccati.Trial{Rows: rows, Cutoff: share * want})
-			}
-			for k, got := range screen.Costs(d.Products, costOf(from), trials) {
-				short := got < want*(1-1e-8)
-				if got > want*(1+1e-8) || short && got <= trials[k].Cutoff {
-					t.Errorf("seed %d, rows %v, cutoff %v: got %v, want %v", seed, rows, trials[k].Cutoff, got, want)
-				}
-				if short {
-					floors++
-				}
+// Whatever the cutoff, a trial gives the cost or a true floor. The rows show an undamped mode only faintly, so that
+// most of their gain comes late, and at −1 no shift helps. The floor is then within a factor of two of being tight.
+func TestScreenGivesTheCostOrATrueFloor(t *testing.T) {
+	const n = 20
+	p, weight := algebra.Products{Context: t.Context(), Threads: 1}, dense.Identity(n).RowRange(0, 1)
+	d := data{p, dense.New(n, n), dense.Identity(n), dense.New(3, n), dense.Identity(3)}
+	d.a.Set(0, 0, -1)
+	for row, strength := range []float64{0.02, 0.01, 0.021} {
+		d.c.Set(row, 0, strength)
+	}
+	costOf := func(s *riccati.Solution) float64 { return s.Posterior.At(0, 0) }
+	from := d.solve(t, 0)
+	for _, rows := range [][]int{{0, 1}, {2}, {1, 2}} {
+		want := costOf(d.solve(t, rows...))
+		for _, share := range []float64{0.5, 0.99, 0.9999, 1.0001, 1.01} {
+			trial := riccati.Trial{Rows: rows, Cutoff: share * want}
+			got := from.Screen(p, weight).Costs(p, costOf(from), []riccati.Trial{trial})[0]
+			exact, floor := math.Abs(got/want-1) < 1e-10, trial.Cutoff < got && got < want*(1-1e-10)
+			if share > 1 && !exact || share < 1 && !floor {
+				t.Errorf("rows %v, cutoff %v: got %v for a cost of %v", rows, trial.Cutoff, got, want)
 			}
 		}
-	}
-	if floors < 50 {
-		t.Errorf("only %d trials ended early", floors)
 	}
 }
