@@ -131,6 +131,9 @@ func TestHiddenModes(t *testing.T) {
 func TestScreenEqualsDoubling(t *testing.T) {
 	for seed := range uint64(6) {
 		d := randomData(t, seed, 20, 6, 3+17*int(seed%2), []float64{0.9, 0.99, 1.05}[seed%3])
+		for i, value := range d.w.Data { // as in a file, which leaves a singular W indefinite
+			d.w.Data[i] = math.Round(value*1e11) / 1e11
+		}
 		weight := normal(rand.New(rand.NewPCG(seed, 3)), 2, 20)
 		costOf := func(s *riccati.Solution) float64 { return algebra.Inner(d.Mul(weight, s.Posterior), weight) }
 		from := d.solve(t, 1, 3)

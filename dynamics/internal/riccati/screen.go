@@ -34,14 +34,9 @@ type Screen struct {
 // Screen prepares trials for a cost that is tr(weight F weight') and a constant.
 // It returns nil if the closed loop is not stable.
 func (s *Solution) Screen(p algebra.Products, weight dense.Matrix) *Screen {
-	// A singular W is raised by this share of X's variances, about what rounding leaves in the residual anyway.
-	const ridge = 1e-14
 	e, n := s.equation, s.X.Rows
-	factor := e.w.Clone()
-	for i, variance := range model.Diagonal(s.X) {
-		factor.Add(i, i, ridge*cmp.Or(math.Abs(variance), largest(s.X)))
-	}
-	if !s.Damped || !dense.Cholesky(p.Threads, factor) {
+	factor, ok := s.noiseFactor(p)
+	if !s.Damped || !ok {
 		return nil
 	}
 	white := dense.Identity(n)
@@ -51,6 +46,21 @@ func (s *Solution) Screen(p algebra.Products, weight dense.Matrix) *Screen {
 	step.ColRange(n, step.Cols).CopyTransposed(weight)
 	varying := algebra.Inner(p.Mul(weight, s.Posterior), weight)
 	return &Screen{s, step, white, varying, e.shifts(p, e.closedLoop(p, s.Update))}
+}
+
+// noiseFactor returns Cholesky's factor of W. To make it definite, W is raised by a share of X's variances: about
+// what rounding leaves in the residual anyway, or as much as W's own rounding has left it indefinite.
+func (s *Solution) noiseFactor(p algebra.Products) (factor dense.Matrix, ok bool) {
+	const leastRidge, mostRidge = 1e-14, 2e-9
+	scale := largest(s.X)
+	for ridge := leastRidge; !ok && ridge <= mostRidge; ridge *= 10 {
+		factor = s.equation.w.Clone()
+		for i, variance := range model.Diagonal(s.X) {
+			factor.Add(i, i, ridge*cmp.Or(math.Abs(variance), scale))
+		}
+		ok = dense.Cholesky(p.Threads, factor)
+	}
+	return factor, ok
 }
 
 // Trial asks for the cost under other rows.
