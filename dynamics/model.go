@@ -64,12 +64,13 @@ func newModel(products algebra.Products, s *System) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{st: st, Problem: &infostruct.Problem{}}
+	m := &Model{st: st, Problem: &infostruct.Problem{Caveats: p.repairs}}
 	for e, o := range st.offers {
 		m.Problem.Candidates = append(m.Problem.Candidates, infostruct.Candidate{Name: o.name, Price: s.Candidates[e].Price})
 	}
 	if idle := slices.Index(st.owners, -1); idle >= 0 && !p.estimates {
-		m.Problem.Caveats = []string{fmt.Sprintf("no controller has or is offered input %d; such an input stays at zero", idle+1)}
+		m.Problem.Caveats = append(m.Problem.Caveats,
+			fmt.Sprintf("no controller has or is offered input %d; such an input stays at zero", idle+1))
 	}
 	m.regime, err = newRegime(st, s.Patterns == "any", m.Problem)
 	return m, err

@@ -38,6 +38,8 @@ type plant struct {
 	mean                dense.Matrix // a column
 	initial, w, v       dense.Matrix // covariances
 	q, r, terminalState dense.Matrix // weights
+
+	repairs []string // warnings of matrices that were made semidefinite
 }
 
 func (p *plant) steady() bool { return p.horizon == never }
@@ -113,7 +115,7 @@ func newPlant(products algebra.Products, s *System) (*plant, error) {
 			continue
 		}
 		var err error
-		*field.into, err = p.expand(field.given, field.rows, field.cols, field.definite)
+		*field.into, err = p.expand(field.key, field.given, field.rows, field.cols, field.definite)
 		if err != nil {
 			return nil, faultf(field.key, "%s %v", field.key, err)
 		}
@@ -183,7 +185,9 @@ func (p *plant) sizes() string {
 }
 
 // expand checks a matrix and copies it in full. Its error completes a sentence that begins with the matrix's name.
-func (p *plant) expand(given infostruct.Matrix, rows, cols int, semidefinite bool) (m dense.Matrix, err error) {
+func (p *plant) expand(
+	key string, given infostruct.Matrix, rows, cols int, semidefinite bool,
+) (m dense.Matrix, err error) {
 	if given == nil {
 		return m, fmt.Errorf("is missing")
 	}
@@ -208,7 +212,17 @@ func (p *plant) expand(given infostruct.Matrix, rows, cols int, semidefinite boo
 	if err != nil {
 		return m, err
 	}
-	return linop.Dense(p.Threads, symmetric), validate.Semidefinite(p.Threads, symmetric)
+	fault := validate.Semidefinite(p.Threads, symmetric)
+	if fault == nil {
+		return linop.Dense(p.Threads, symmetric), nil
+	}
+	repaired, added, ok := validate.Repair(p.Threads, symmetric)
+	if !ok {
+		return m, fault
+	}
+	p.repairs = append(p.repairs, fmt.Sprintf("%s is semidefinite only up to rounding, "+
+		"as in single precision or six digits, so up to %.1g was added to its diagonal", key, added))
+	return linop.Dense(p.Threads, repaired), nil
 }
 
 func (p *plant) readMean(mean []float64) error {

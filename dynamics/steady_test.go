@@ -236,3 +236,18 @@ func TestSampledPlantEqualsItsDiscreteTwin(t *testing.T) {
 	near(t, "the cost", solution.Cost, want, 1e-10)
 	near(t, "the sampled B", solution.Matrices["sampled_B"][0][0], h*h/2, 1e-14)
 }
+
+// The noise is g g' for g = (1, 2/3), in six decimals, which leaves it indefinite.
+func TestRoundedCovarianceIsRepaired(t *testing.T) {
+	for _, horizon := range []int{dynamics.Steady, 4} {
+		s := randomSystem(1, 2, 1, 1, horizon, 0, 0.9)
+		s.ProcessNoise = infostruct.Rows([]float64{1, 2.0 / 3}, []float64{2.0 / 3, 4.0 / 9})
+		want := solve(t, build(t, s)).Cost
+		s.ProcessNoise = infostruct.Rows([]float64{1, 0.666667}, []float64{0.666667, 0.444444})
+		got := solve(t, build(t, s))
+		near(t, "the cost", got.Cost, want, 1e-5)
+		if len(got.Warnings) != 1 || !strings.HasPrefix(got.Warnings[0], "process_noise is semidefinite only") {
+			t.Errorf("the warnings are %q", got.Warnings)
+		}
+	}
+}
