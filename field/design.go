@@ -184,9 +184,8 @@ func (m *Model) finish(
 	if settings.Target != nil {
 		target = new(p.Measure.Value(*settings.Target))
 	}
-	if target != nil && r.Validation != nil && r.Validation.RMSE > *target {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the target of %.4g is met on the fitted rows, but under "+
-			"cross-validation the error is %.4g; a sweep shows how many sensors meet it there", *target, r.Validation.RMSE))
+	if target != nil && r.Validation != nil {
+		r.Warnings = append(r.Warnings, targetWarnings(*target, r.Measure.Value, r.Validation.RMSE)...)
 	}
 	if r.Against == nil || r.Stop == infostruct.Interrupted {
 		return nil
@@ -196,4 +195,18 @@ func (m *Model) finish(
 		r.Against.Validation, r.Against.Test = own.Validation, own.Test
 	}
 	return err
+}
+
+// targetWarnings says where the fitted error, to which a target applies, has bought too little or too much.
+func targetWarnings(target, fitted, validated float64) []string {
+	const overstated = 1.1 // a smaller difference seldom saves a sensor
+	switch {
+	case validated > target:
+		return []string{fmt.Sprintf("the target of %.4g is met on the fitted rows, but under "+
+			"cross-validation the error is %.4g; a sweep shows how many sensors meet it there", target, validated)}
+	case fitted > overstated*validated:
+		return []string{fmt.Sprintf("the target of %.4g applies to the fitted error, %.4g, but under cross-validation "+
+			"the error is only %.4g; a sweep shows whether fewer sensors meet it there", target, fitted, validated)}
+	}
+	return nil
 }

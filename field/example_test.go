@@ -15,7 +15,8 @@ func ExampleBuild() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := model.Design(ctx, infostruct.Settings{Limit: infostruct.Exactly(2), Method: infostruct.Greedy})
+	settings := infostruct.Settings{Limit: infostruct.Exactly(2), Method: infostruct.Greedy, SkipBound: true}
+	result, err := model.Design(ctx, settings)
 	if err != nil {
 		log.Fatal(err)
 	}

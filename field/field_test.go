@@ -250,6 +250,21 @@ func TestValidationPredictsNewRowsWhereTheCostFlatters(t *testing.T) {
 	}
 }
 
+func TestManyGapsAreWarnedOf(t *testing.T) {
+	warnings := func(gaps float64) []string {
+		return must(Build(t.Context(), Options{Data: Source{Values: weather(8, 200, 10, gaps)}}))(t).Warnings
+	}
+	wantText(t, warnings(0.2), "may be far too high")
+	testkit.Equal(t, len(warnings(0.01)), 0)
+}
+
+func TestATargetOnAnOverstatedErrorIsWarnedOf(t *testing.T) {
+	options := Options{Data: Source{Values: weather(8, 200, 10, 0)}, Shrinkage: new(0.4), Folds: new(2)}
+	settings := infostruct.Settings{Method: infostruct.Greedy, TargetError: new(1.0)}
+	result := must(must(Build(t.Context(), options))(t).Design(t.Context(), settings))(t)
+	wantText(t, result.Warnings, "whether fewer sensors meet it")
+}
+
 func TestEveryKindOfLimitIsValidated(t *testing.T) {
 	model := must(Build(t.Context(), Options{Data: Source{Values: weather(3, 20, 8, 0)}, Shrinkage: new(0.01), Folds: new(4)}))(t)
 	sweep := must(model.Sweep(t.Context(), greedy(0), []infostruct.Limit{infostruct.Exactly(99), infostruct.Exactly(2), infostruct.Budget(3)}))(t)
@@ -323,7 +338,7 @@ func TestColumnsThatAreNoSites(t *testing.T) {
 		{Options{Data: csv("a,dead,c\n1,,7\n2,,3\n0,1,4\n3,,9\n1,,2")}, "a c", "fewer than 3 readings: site dead"},
 		{Options{Data: csv("a,b\n0.1,2\n0.1,1\n0.1,4\n0.1,3\n0.1,3")}, "a b", "constant at a"},
 		{Options{Data: csv(small + "-999,1,1")}, "a b c", "-999 is read as a reading"},
-		{Options{Data: csv(small + "-999,1,1"), Missing: []string{"-999"}}, "a b c", ""},
+		{Options{Data: csv(small + "-999,1,1"), Missing: []string{"-999"}}, "a b c", "5.6 % of the readings are missing"},
 	} {
 		model := must(Build(t.Context(), c.options))(t)
 		testkit.Equal(t, strings.Join(model.sites, " "), c.sites)
@@ -348,6 +363,9 @@ func TestRefusals(t *testing.T) {
 	for want, options := range map[string]Options{
 		`column "year" may hold the time or a site's readings; settle it with the key time`: {
 			Data: csv("year,a\n1990,1\n1990,3\n1991,2"),
+		},
+		`column "ts" may hold the time`: {
+			Data: csv("a,ts\n3.5,60\n1,120\n4,180\n1,240\n5,300\n9,360\n2,420\n6,480"),
 		},
 		"column 1 may hold the time":        {Data: csv("0.5,1\n1.0,3\n1.5,2\n2.0,7\n2.5,1")},
 		`time names "when"`:                 {Data: data, Time: []string{"when"}},
@@ -440,6 +458,14 @@ func TestAttacksUseTheSettledShrinkage(t *testing.T) {
 	near(t, "the attack on the settled problem", must(infostruct.Design(t.Context(), model.Problem, settings))(t).Cost, attack.Cost)
 }
 
+func TestSettleWarnsOnceAtAGivenShrinkage(t *testing.T) {
+	model := must(Build(t.Context(), Options{Data: csv(small), Shrinkage: new(0.3)}))(t)
+	if err := errors.Join(model.Settle(t.Context()), model.Settle(t.Context())); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Equal(t, model.Warnings, []string{unscored(0.3)})
+}
+
 func TestCrossValidationHeedsTheContextAndTheTimeLimit(t *testing.T) {
 	model := must(Build(t.Context(), Options{Data: Source{Values: weather(7, 30, 8, 0)}}))(t)
 	ctx, cancel := context.WithCancel(t.Context())
@@ -448,9 +474,9 @@ func TestCrossValidationHeedsTheContextAndTheTimeLimit(t *testing.T) {
 	if _, err := model.Design(ctx, settings); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
-	settings.TimeLimit = 2 * time.Second
+	settings.TimeLimit = time.Second
 	settings.Progress = func(p infostruct.Progress) {
-		if p.Stage == "cross-validation" {
+		if p.Stage == "cross-validation" && p.Share == 0 {
 			time.Sleep(settings.TimeLimit / 2)
 		}
 	}

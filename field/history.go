@@ -8,8 +8,12 @@ import (
 	"github.com/infostruct/infostruct/internal/netmodel"
 )
 
-// leastReadings is the fewest that say anything of how sites move together: two are always perfectly correlated.
-const leastReadings = 3
+const (
+	// leastReadings is the fewest that say anything of how sites move together: two are always perfectly correlated.
+	leastReadings = 3
+	// manyGaps is the share of missing readings from which the fitted error is off by about a tenth.
+	manyGaps = 0.05
+)
 
 // readHistory loads the data, and keeps the sites that have enough of it.
 func (b *builder) readHistory() error {
@@ -52,9 +56,13 @@ func (b *builder) readHistory() error {
 	b.history, b.sites = r.values, r.sites
 	b.Assumef("The mean and covariance of %d sites come from %d rows of %s, and are taken to hold in future.",
 		len(b.sites), rows, r.origin)
+	missing := float64(gaps) / float64(rows*len(kept))
 	if gaps > 0 {
-		b.Assumef("%.2g %% of the readings are missing, which weakens the correlations of their sites.",
-			100*float64(gaps)/float64(rows*len(kept)))
+		b.Assumef("%.2g %% of the readings are missing, which weakens the correlations of their sites.", 100*missing)
+	}
+	if missing >= manyGaps {
+		b.Warnf("%s: %.2g %% of the readings are missing, which weakens the correlations, so the fitted errors "+
+			"(of the steps, bounds and sites) may be far too high; go by cross-validation", r.origin, 100*missing)
 	}
 	if patchy != nil {
 		b.Warnf("%s: over half of the readings are missing at %s, whose ties to other sites are therefore understated",

@@ -14,10 +14,10 @@ import (
 const referencePicks = 10
 
 // Settle chooses the shrinkage of Problem, for work that has no one design to validate, such as a contest.
-// It cross-validates a greedy design of ten sensors, and adds a warning that gives the outcome.
-// No other call may run at the same time.
+// Unless the options give it, that takes the cross-validation of a greedy design of ten sensors. Either way it adds
+// a warning that the costs are those on the fitted rows. No other call may run at the same time.
 func (m *Model) Settle(ctx context.Context) error {
-	if !m.isOpen {
+	if m.history.Rows == 0 || slices.Contains(m.Warnings, unscored(m.shrinkage)) {
 		return nil
 	}
 	shrinkage, err := m.referenceShrinkage(ctx)

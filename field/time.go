@@ -78,38 +78,42 @@ func (r *readings) titles(columns []string) string {
 }
 
 // doubtfulColumns lists the columns of numbers that could tell the time: those with a name from the calendar
-// and values to match, and a first column that runs like a clock.
+// and values to match, and those that run like a clock.
 func (r *readings) doubtfulColumns() (doubtful []string) {
 	for j, name := range r.sites {
 		fromCalendar := r.named && calendarName.MatchString(name) && (isWhole(r.values, j) || isMonotone(r.values, j))
-		if fromCalendar || j == 0 && runsLikeAClock(r.values) {
+		if fromCalendar || runsLikeAClock(r.values, j) {
 			doubtful = append(doubtful, name)
 		}
 	}
 	return doubtful
 }
 
-// runsLikeAClock reports whether the first column moves in equal steps, or one way where the next does not.
-func runsLikeAClock(m dense.Matrix) bool {
+// runsLikeAClock reports whether a column moves in equal steps, or is the first and moves one way where the next
+// does not. Any but the first needs more rows to show it, since a wide table offers many chances.
+func runsLikeAClock(m dense.Matrix, column int) bool {
 	// Readings in random order go one way through eight rows once in 20,000 tables.
 	const rowsForSteps, rowsForTrend, rounding = 4, 8, 1e-6
-	if m.Rows < rowsForSteps || m.Cols < 2 || !isMonotone(m, 0) {
+	if m.Rows < rowsForSteps || m.Cols < 2 || !isMonotone(m, column) {
 		return false
 	}
-	step, even, moves := m.At(1, 0)-m.At(0, 0), true, 0
+	step, even, moves := m.At(1, column)-m.At(0, column), true, 0
 	for i := 1; i < m.Rows; i++ {
-		change := m.At(i, 0) - m.At(i-1, 0)
+		change := m.At(i, column) - m.At(i-1, column)
 		even = even && math.Abs(change-step) < rounding*math.Abs(step)
 		if change != 0 {
 			moves++
 		}
+	}
+	if column > 0 {
+		return even && m.Rows >= rowsForTrend
 	}
 	return even || moves+1 >= rowsForTrend && !isMonotone(m, 1)
 }
 
 func isMonotone(m dense.Matrix, column int) bool {
 	rises, falls := true, true
-	for i := 1; i < m.Rows; i++ {
+	for i := 1; i < m.Rows && (rises || falls); i++ {
 		rises = rises && m.At(i, column) >= m.At(i-1, column)
 		falls = falls && m.At(i, column) <= m.At(i-1, column)
 	}
