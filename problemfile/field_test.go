@@ -54,3 +54,13 @@ func TestFieldSettingsInEveryForm(t *testing.T) {
 		testkit.Equal(t, fieldSummary(file), want)
 	}
 }
+
+func TestAListInOptionsMayQuoteAComma(t *testing.T) {
+	rows := strings.Replace(fieldRows, "a", `"Cork, IE"`, 1)
+	file, err := Read(t.Context(), "rows", []byte(rows), Options{}.With("installed", `c, "Cork, IE"`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	testkit.Equal(t, len(file.Problem.Candidates), 1)
+	testkit.Equal(t, file.Problem.Candidates[0].Name, "b")
+}

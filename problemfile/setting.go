@@ -3,6 +3,7 @@ package problemfile
 import (
 	"cmp"
 	"context"
+	"encoding/csv"
 	"fmt"
 	"maps"
 	"net/url"
@@ -27,7 +28,7 @@ type Options struct {
 }
 
 // With returns the options with one more of the Settings that Models lists. The value is spelt as in a file,
-// but a list has only commas.
+// but a list is a line of CSV.
 func (o Options) With(name, value string) Options {
 	others, _ := url.ParseQuery(o.others) // only Encode has written it
 	others.Set(name, value)
@@ -133,8 +134,14 @@ func (s Setting) apply(d *decoder, section reflect.Value, value string) error {
 	}
 	node := document.Node{Kind: document.Quoted, Text: value}
 	if target.Kind() == reflect.Slice {
+		line := csv.NewReader(strings.NewReader(value))
+		line.LazyQuotes, line.TrimLeadingSpace = true, true
+		items, err := line.Read()
+		if err != nil {
+			return fmt.Errorf("expected a list with commas, not %q", value)
+		}
 		node = document.Node{Kind: document.List}
-		for item := range strings.SplitSeq(value, ",") {
+		for _, item := range items {
 			node.Items = append(node.Items, document.Node{Kind: document.Quoted, Text: strings.TrimSpace(item)})
 		}
 	}
