@@ -26,7 +26,8 @@ def is_frame(value: Any) -> bool:
 
 def has_labels(value: Any) -> bool:
     """Whether a frame's or a series' index says more than where the rows are."""
-    return type(value.index).__name__ != "RangeIndex"
+    index = value.index
+    return type(index).__name__ != "RangeIndex" or (index.start, index.step) != (0, 1)
 
 
 class Encoder:
@@ -52,7 +53,7 @@ class Encoder:
             return self.sparse(value.tocoo(), key)
         if key in TABLE_KEYS and is_frame(value):
             return self.table(value, key)
-        if key in TABLE_KEYS and hasattr(value, "to_frame") and has_labels(value):
+        if key in TABLE_KEYS - READINGS_KEYS and hasattr(value, "to_frame") and has_labels(value):
             return self.document(value.to_dict())
         if hasattr(value, "__array__"):
             return self.array(np.asanyarray(value), key)
@@ -69,9 +70,12 @@ class Encoder:
         is_small = array.ndim < 2 or array.ndim == 2 and 0 < array.size <= INLINE_ENTRIES or key == "entries"
         if is_small and array.dtype.kind in "iuf" and key not in READINGS_KEYS and np.isfinite(array).all():
             return array.tolist()
+        return {"file": self.saved(array, key)}
+
+    def saved(self, array: Any, key: str) -> str:
         path = self.path(key, ".npy")
         np.save(path, array)
-        return {"file": path}
+        return path
 
     def sparse(self, matrix: Any, key: str) -> Any:
         if matrix.nnz <= INLINE_ENTRIES and matrix.dtype.kind in "iuf" and np.isfinite(matrix.data).all():
@@ -115,6 +119,8 @@ class Encoder:
         plain = self.document(value, name)
         if isinstance(plain, dict) and "file" in plain:
             return str(plain["file"])
+        if name in TABLE_KEYS and isinstance(plain, (dict, list)):
+            return self.by_site(plain, name)
         if isinstance(plain, dict):
             plain = [f"{team}={limit}" for team, limit in plain.items()]
         if isinstance(plain, list):
@@ -122,3 +128,17 @@ class Encoder:
             csv.writer(line).writerow(plain)
             return line.getvalue().removesuffix("\r\n")
         return str(plain).lower() if isinstance(plain, bool) else str(plain)
+
+    def by_site(self, values: dict[str, Any] | list[Any], name: str) -> str:
+        """The file for a flag that takes one, from values by name or in the order of the sites."""
+        headings = ["x", "y"] if name == "coordinates" else [name.removesuffix("s")]
+        if isinstance(values, dict):
+            rows = [["site", *headings], *([site, *np.ravel(value).tolist()] for site, value in values.items())]
+        elif name == "areas":  # the command reads these from a table alone
+            rows = [headings, *([area] for area in values)]
+        else:
+            return self.saved(np.array(values), name)
+        path = self.path(name, ".csv")
+        with open(path, "w", encoding="utf-8", newline="") as file:
+            csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+        return path

@@ -137,3 +137,16 @@ def test_ctrl_c_stops_the_search_and_keeps_its_best():
     finally:
         interrupt.cancel()
     assert caught.value.result.stop == "interrupted" and len(caught.value.result.selected) == 30
+
+
+@pytest.mark.filterwarnings("ignore::infostruct.InfostructWarning")
+def test_weights_and_areas_find_their_sites_in_every_form(readings, tmp_path):
+    frame, path = pd.DataFrame(readings.to_numpy()), tmp_path / "readings.csv"
+    frame.to_csv(path, index=False)
+    weights = pd.Series([50.0, 1, 1, 1, 1, 1])
+    want = np.average(frame.var(), weights=weights)
+    for problem in [frame, path]:
+        for form in [weights, weights[::-1], weights.to_numpy(), {0: 50}]:
+            assert infostruct.solve(problem, weights=form, shrinkage=0.1).cost == pytest.approx(want)
+        owners = infostruct.solve(problem, areas=np.arange(6) // 4, shrinkage=0.1).agents
+        assert [owner.sites for owner in owners] == [["0", "1", "2", "3"], ["4", "5"]]
