@@ -134,6 +134,9 @@ func picksSection(r *infostruct.Result) section {
 	}
 	text := "A pick's worth is how much the final " + s.name + " would rise if it alone were dropped. " +
 		"Picks can overlap or help each other, so the worths need not add up to the gain."
+	if s.isOwn && r.Measure.Unit == "%" {
+		text += " They are in percentage points."
+	}
 	return section{"worth", "What each pick is worth", []block{{Text: text, Table: t}}}
 }
 

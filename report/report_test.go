@@ -77,3 +77,19 @@ func TestFloorIsShownOnlyWhereItIsNotTheBound(t *testing.T) {
 		}
 	}
 }
+
+func TestWorthInPerCentIsSaidToBeInPoints(t *testing.T) {
+	for unit, want := range map[string]bool{"%": true, "m": false} {
+		result := &infostruct.Result{
+			Cost: 4, Measure: &infostruct.Measured{Name: "error", Unit: unit, Value: 2},
+			Selected: []string{"s"}, Steps: []infostruct.Step{{Candidate: "s", Cost: 4, Worth: new(5.0)}},
+		}
+		var page strings.Builder
+		if err := Design(t.Context(), &page, Source{}, result); err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(page.String(), "percentage points") != want {
+			t.Errorf("in %s the page should speak of points: %v", unit, want)
+		}
+	}
+}
