@@ -161,7 +161,7 @@ func (s *Screen) begin(p algebra.Products, trial Trial) *track {
 	t := &track{
 		Trial: trial, rows: rows, c: e.c.PickRows(rows),
 		columns: dense.New(count, count+n), vectors: dense.New(dropped+added, n),
-		signs:  append(slices.Repeat([]float64{1}, dropped), slices.Repeat([]float64{-1}, added)...),
+		signs: append(slices.Repeat([]float64{1}, dropped), slices.Repeat([]float64{-1}, added)...),
 	}
 	if dropped > 0 {
 		_, lost, ok := e.whiten(p, s.from.X, after(old))
