@@ -6,10 +6,12 @@ import (
 	"time"
 )
 
-// The work that prove spends on a first try for a proof, which settles most small problems, and on restarts.
+// The work that prove spends on a first try for a proof, which settles most small problems, and then
+// on trying every set or on restarts.
 const (
-	trialShare   = 1.0 / 16
-	restartShare = 1.0 / 3
+	trialShare       = 1.0 / 16
+	enumerationShare = 1.0 / 3
+	restartShare     = 1.0 / 3
 )
 
 // prove improves the set by exchanges and runs branch and bound. If a first try leaves that unfinished, it
@@ -35,6 +37,10 @@ func (r *run) prove(ctx context.Context) error {
 		if err := tree.explore(ctx, trialShare*budget); err != nil || tree.finished() {
 			return err
 		}
+	}
+	// Weak bounds can make branching far dearer than trying every set.
+	if r.enumerationEffort() <= enumerationShare*budget {
+		return r.exhaustive(ctx)
 	}
 	if err := r.lookHarder(ctx, budget); err != nil || r.settled() {
 		return err
@@ -87,7 +93,12 @@ func (r *run) plainlyTooLarge(ctx context.Context) (bool, error) {
 	if monotone && r.f.Effort(len(helpful)) < cheapBound {
 		reach *= monotoneHope
 	}
+	return r.enumerationEffort() > reach, nil
+}
+
+// enumerationEffort estimates, from above, the work of trying every allowed set.
+func (r *run) enumerationEffort() float64 {
 	count, _ := r.space.CountAtMost()
 	sets, _ := new(big.Float).SetInt(count).Float64()
-	return sets*r.typicalEffort() > reach, nil
+	return sets * r.typicalEffort()
 }

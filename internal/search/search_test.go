@@ -266,7 +266,7 @@ func trap(set []int) float64 {
 }
 
 func TestAutoRestartsAndGivesUpTheSameWayOnAnyThreads(t *testing.T) {
-	f, space := stuck{formula{trap, 1e5}}, newSpace(t, anyOf(40, 4, 4))
+	f, space := stuck{formula{trap, 2e5}}, newSpace(t, anyOf(40, 4, 4))
 	if got := minimise(t, f, space, Options{Method: Swap}).Best[0]; got.Cost != 92 {
 		t.Fatalf("exchanges reach %v, so the trap does not hold them", got)
 	}
@@ -280,6 +280,32 @@ func TestAutoRestartsAndGivesUpTheSameWayOnAnyThreads(t *testing.T) {
 	}
 	if got := minimise(t, f, space, Options{Method: Auto, Threads: 7}); !reflect.DeepEqual(got, want) {
 		t.Errorf("seven threads give %+v, and one %+v", got, want)
+	}
+}
+
+// dearBounds has bounds that say nothing, and cost far more than the sets that they are about.
+type dearBounds struct{ bounded }
+
+func (f dearBounds) Root(context.Context) (Node, error) {
+	return dearNode{tableNode{f: f.bounded}}, nil
+}
+
+type dearNode struct{ tableNode }
+
+func (n dearNode) Child(_ context.Context, e int, _ []int) (Node, error) {
+	return dearNode{tableNode{n.f, n.mask | 1<<e}}, nil
+}
+
+func (dearNode) Relax(context.Context, []int, Room, float64) (Relaxation, error) {
+	return Relaxation{Bound: 0, Effort: second}, nil
+}
+
+func TestAutoProvesFewSetsWhateverTheBounds(t *testing.T) {
+	f := dearBounds{bounded{table: randomTable(rand.New(rand.NewPCG(1, 2)), 12)}}
+	space := newSpace(t, anyOf(12, 4, 4))
+	got, want := minimise(t, f, space, Options{Method: Auto}), minimise(t, f, space, Options{Method: Exhaustive})
+	if !got.Optimal || got.Stop != Finished || !reflect.DeepEqual(got.Best, want.Best) {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
 
