@@ -227,6 +227,25 @@ func TestAWidePriorIsAnswered(t *testing.T) {
 	}
 }
 
+func TestRoundingRefutesNoTarget(t *testing.T) {
+	withRivals := func(p *infostruct.Problem) *infostruct.Problem {
+		for i := range 20 { // so many that the search starts in float64
+			rival := p.Candidates[1]
+			rival.Name, rival.R = fmt.Sprint("rival", i), infostruct.Scalar(100)
+			p.Candidates = append(p.Candidates, rival)
+		}
+		return p
+	}
+	for _, limit := range []infostruct.Limit{{}, infostruct.AtMost(1)} {
+		settings := infostruct.Settings{Limit: limit, Target: new(-0.49)}
+		for exponent := range 21 {
+			wantSet(t, design(t, withRivals(nearRepeat(math.Pow10(exponent), 0)), settings).Selected, "near")
+		}
+		_, err := infostruct.Design(ctx, withRivals(nearRepeat(1e32, 0)), settings)
+		refused(t, err, "was found to reach", "rounding")
+	}
+}
+
 func TestClaimsAreWithheldWhereAccuracyRunsOut(t *testing.T) {
 	for _, noise := range []float64{0, 0.01} {
 		result := design(t, nearRepeat(1e32, noise), infostruct.Settings{Limit: infostruct.Exactly(1)})

@@ -44,7 +44,7 @@ func (d *designer) result(ctx context.Context, at point, f *finding) (*Result, e
 	d.addMeasure(r)
 	d.addSteps(lenient, r, f, set)
 	d.addRivals(lenient, r, f, space)
-	r.Warnings = append(r.Warnings, d.warnings(r, f, space)...)
+	r.Warnings = append(r.Warnings, d.warnings(r, f, space, set)...)
 
 	if err := d.addAgainst(lenient, r, f, space); err != nil {
 		return nil, err
@@ -81,14 +81,28 @@ func (d *designer) addClaims(r *Result, f *finding) {
 		r.Bound, r.Gap, r.BoundName = new(r.Cost), new(0.0), found.Bound.Name
 		return
 	}
-	r.Bound = finite(min(f.objective.whole(found.Bound.Cost-f.verdict.Margin), r.Cost))
+	bound := d.wholeBound(f)
+	r.Bound = finite(min(bound.Cost, r.Cost))
 	if r.Bound == nil {
 		return
 	}
-	r.BoundName = found.Bound.Name
+	r.BoundName = bound.Name
 	if r.Baseline != nil && *r.Baseline > *r.Bound {
 		r.Gap = new((r.Cost - *r.Bound) / (*r.Baseline - *r.Bound))
 	}
+}
+
+// wholeBound is the search's bound, less the margin for rounding. A Measure says that the cost is a mean square,
+// which is not below zero. That is believed unless the floor shows otherwise.
+func (d *designer) wholeBound(f *finding) search.Bound {
+	o, margin := f.objective, f.verdict.Margin
+	bound := search.Bound{Cost: o.whole(f.found.Bound.Cost - margin), Name: f.found.Bound.Name}
+	floor := max(o.floor.Everything, o.floor.Perfect)
+	negative := !math.IsInf(floor, -1) && o.whole(floor+margin) < 0
+	if d.measure() != nil && bound.Cost < 0 && !negative {
+		return search.Bound{Cost: 0, Name: perfectInformation}
+	}
+	return bound
 }
 
 // withheldClaims follows the warning of an audit that has doubts.
@@ -228,10 +242,10 @@ func (d *designer) addAgainst(ctx context.Context, r *Result, f *finding, space 
 	return nil
 }
 
-func (d *designer) warnings(r *Result, f *finding, space *search.Space) []string {
+func (d *designer) warnings(r *Result, f *finding, space *search.Space, set []int) []string {
 	var warnings []string
 	if d.compiled.brokenRule(nil) < 0 && !math.IsInf(f.found.Baseline, 1) {
-		warnings = d.pickWarnings(r, f)
+		warnings = d.pickWarnings(r, f, set)
 	}
 	most := r.Limit.AtMost
 	plainCount := most != nil && r.Limit.Budget == nil && r.Groups+r.Rules == 0 && !r.Cheapest
@@ -247,7 +261,7 @@ func (d *designer) warnings(r *Result, f *finding, space *search.Space) []string
 }
 
 // pickWarnings names the picks that do harm or nothing.
-func (d *designer) pickWarnings(r *Result, f *finding) (warnings []string) {
+func (d *designer) pickWarnings(r *Result, f *finding, set []int) (warnings []string) {
 	var idle []string
 	o, before, from := f.objective, f.found.Baseline, 0
 	for i, step := range f.found.Steps {
@@ -255,7 +269,9 @@ func (d *designer) pickWarnings(r *Result, f *finding) (warnings []string) {
 			continue
 		}
 		margin := 2 * search.Tolerance(o.f, f.found.Baseline, step.Cost) // one for each of two costs
-		if step.Cost > before+margin {
+		// A rise from picks that cannot hurt is rounding.
+		helpful, _ := search.Helpful(o.f, set[from:i+1])
+		if step.Cost > before+margin && len(helpful) < i+1-from {
 			warnings = append(warnings, fmt.Sprintf("buying %s makes %s worse off: its cost rises from %.6g to %.6g",
 				quoted(r.Selected[from:i+1]), d.compiled.who(d.team), o.whole(before), r.Steps[i].Cost))
 		} else if step.Cost >= before-margin {

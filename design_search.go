@@ -50,6 +50,9 @@ const (
 	slowFloor  = 1e12
 )
 
+// perfectInformation names the bound that no agent can do better than see the state.
+const perfectInformation = "perfect information"
+
 // findFloor gives a cost that no set is below: that with every helpful candidate, or else with perfect information.
 func (o *objective) findFloor(ctx context.Context, open []int, patient bool) search.Bound {
 	if !o.hasFloor {
@@ -60,7 +63,7 @@ func (o *objective) findFloor(ctx context.Context, open []int, patient bool) sea
 		o.floor, o.hasFloor = o.engine.Floor(ctx, o.team, open, effort), true
 	}
 	if o.floor.Perfect > o.floor.Everything {
-		return search.Bound{Cost: o.floor.Perfect, Name: "perfect information"}
+		return search.Bound{Cost: o.floor.Perfect, Name: perfectInformation}
 	}
 	return search.Bound{Cost: o.floor.Everything, Name: "everything added"}
 }
@@ -167,8 +170,8 @@ func (d *designer) search(ctx context.Context, o *objective, point int) (*findin
 	default:
 		f.found, err = search.Minimise(ctx, o.f, space, options)
 	}
-	if errors.Is(err, search.ErrTargetMissed) {
-		return nil, d.errTargetMissed(o)
+	if missed, ok := errors.AsType[*search.TargetMissedError](err); ok {
+		return d.reviewMiss(ctx, o, point, missed.Nearest)
 	}
 	if err != nil {
 		return nil, d.compiled.searchError(ctx, err)
@@ -180,7 +183,28 @@ func (d *designer) search(ctx context.Context, o *objective, point int) (*findin
 	return f, public(err)
 }
 
-func (d *designer) errTargetMissed(o *objective) error {
+// reviewMiss audits the claim that no set meets the target, at the set that it rests on: the nearest, or else the
+// floor's. It searches again if the audit offers a sharper engine.
+func (d *designer) reviewMiss(ctx context.Context, o *objective, point int, nearest []search.Scored) (*finding, error) {
+	space := d.points[point].space
+	helpful, _ := search.Helpful(o.f, space.Open())
+	if len(nearest) == 0 && !math.IsInf(o.floor.Everything, -1) && o.f.Effort(len(helpful)) <= quickFloor {
+		nearest = []search.Scored{{Set: helpful, Cost: o.floor.Everything}}
+	}
+	if len(nearest) == 0 {
+		return nil, d.errTargetMissed(o, "")
+	}
+	verdict, err := o.audit(ctx, nearest[0], space)
+	switch {
+	case err != nil:
+		return nil, d.compiled.searchError(ctx, err)
+	case verdict.Sharper != nil:
+		return d.search(ctx, newObjective(verdict.Sharper, d.team), point)
+	}
+	return nil, d.errTargetMissed(o, verdict.Doubt)
+}
+
+func (d *designer) errTargetMissed(o *objective, doubt string) error {
 	key, say := "target", func(cost float64) string { return fmt.Sprintf("a cost of %.6g", cost) }
 	if m := d.measure(); d.settings.TargetError != nil {
 		key = "target-error"
@@ -189,7 +213,9 @@ func (d *designer) errTargetMissed(o *objective) error {
 		}
 	}
 	reason := "no allowed set reaches " + say(*d.target)
-	if floor := o.whole(o.floor.Everything); floor > *d.target {
+	if floor := o.whole(o.floor.Everything); doubt != "" {
+		reason = "no allowed set was found to reach " + say(*d.target) + ", but " + doubt
+	} else if floor > *d.target {
 		reason += "; even everything added leaves " + say(floor)
 	}
 	return &InputError{Key: key, Reason: reason, Err: ErrInfeasible}

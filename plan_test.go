@@ -57,6 +57,16 @@ func TestATargetInTheModelsUnit(t *testing.T) {
 	}
 }
 
+func TestAMeanSquareIsBoundedByZero(t *testing.T) {
+	p := fourGauges()
+	settings := infostruct.Settings{Limit: infostruct.Exactly(2), Method: infostruct.Greedy, SkipBound: true, Everything: true}
+	result := design(t, p, settings)
+	testkit.Equal(t, []float64{*result.Bound, *result.Measure.Bound}, []float64{0, 0})
+
+	p.Cost.S = infostruct.Scalar(0.8) // no mean square, whatever the measure says
+	near(t, "the bound", *design(t, p, settings).Bound, -2.5, 1e-9)
+}
+
 func TestATargetCountsTheMeansPart(t *testing.T) {
 	p := loadCase(t, "linked.json")
 	p.State.Mean = slices.Repeat([]float64{30}, p.State.Size)
@@ -141,6 +151,26 @@ func TestAnEvaluatorWithoutValuesIsNoGame(t *testing.T) {
 			t.Errorf("%v is not of the kind ErrInfeasible", err)
 		}
 	}
+}
+
+// drifting is a model in which no pick can hurt, but each adds some rounding beyond the resolution.
+type drifting struct{ barren }
+
+func (drifting) Direction(int) int { return -1 }
+
+func (drifting) Cost(_ context.Context, set []int) (float64, error) {
+	return 1e-28 * float64(len(set)), nil
+}
+
+func (d drifting) Solve(ctx context.Context, set []int) (*infostruct.Solution, error) {
+	cost, err := d.Cost(ctx, set)
+	return &infostruct.Solution{Cost: cost}, err
+}
+
+func TestRoundingMakesNoPickHarmful(t *testing.T) {
+	p := &infostruct.Problem{Evaluator: drifting{}, Candidates: []infostruct.Candidate{{Name: "a"}}}
+	result := design(t, p, infostruct.Settings{Limit: infostruct.Exactly(1)})
+	testkit.Equal(t, result.Warnings, []string{`these picks gain nothing beyond those before them: "a"`})
 }
 
 func TestContestsKeepWarningsAndTellWhoLeads(t *testing.T) {

@@ -20,6 +20,13 @@ const (
 	bisections = 8
 )
 
+// TargetMissedError says that no allowed set meets the target.
+type TargetMissedError struct {
+	Nearest []Scored // the best set that was tried; none if Options.Floor already rules the target out
+}
+
+func (*TargetMissedError) Error() string { return "no allowed set meets the target" }
+
 // Cheapest finds the allowed set of least price whose cost is at most the target and, at that price, the best that
 // a short search finds. The Result's Bound and Optimal are about the sets that are no dearer.
 //
@@ -219,9 +226,10 @@ func (p *pricing) findAny(ctx context.Context) error {
 	case all.best.empty() && !all.targetRefuted() || p.target == AnyCost:
 		return ErrNoValue
 	case all.targetRefuted():
-		return ErrTargetMissed
+		return &TargetMissedError{Nearest: all.best.sets}
 	}
-	return refusal.TooLargef("no allowed set that meets the target was found, nor a proof that there is none")
+	return refusal.TooLargef("no allowed set that meets the target was found, nor a proof that there is none; " +
+		"the method exact would decide")
 }
 
 // bisect looks for the budget, between a low one and the best set's price, from which a test holds.

@@ -140,9 +140,8 @@ func (r *run) wrapUp(ended context.Context) error {
 
 // The errors of a search without a result, which the caller can put better.
 var (
-	ErrNoValue      = errors.New("none of the allowed sets that were tried has a value")
-	ErrStopped      = errors.New("the search was stopped before it found a set")
-	ErrTargetMissed = errors.New("no allowed set meets the target")
+	ErrNoValue = errors.New("none of the allowed sets that were tried has a value")
+	ErrStopped = errors.New("the search was stopped before it found a set")
 )
 
 // proven reports whether the bound has reached the best set. It allows one tolerance for

@@ -179,7 +179,8 @@ func TestCheapestAgreesWithEnumeration(t *testing.T) {
 		}
 		for _, method := range methods {
 			result, err := Cheapest(t.Context(), tr.f, tr.space, target, Options{Method: method.Name})
-			missed := errors.Is(err, ErrTargetMissed) && target < costs[0]
+			_, refuted := errors.AsType[*TargetMissedError](err)
+			missed := refuted && target < costs[0]
 			if missed || errors.Is(err, refusal.ErrTooLarge) && !method.proves && target != AnyCost {
 				continue
 			}
