@@ -68,8 +68,10 @@ func Verdict(r *infostruct.Result) string {
 		return "This is proven optimal " + within + "."
 	case r.Cheapest && r.PriceBound != nil:
 		text = fmt.Sprintf("No set %s has a price below %s.", within, Number(*r.PriceBound))
-	case r.Cheapest || !HasBound(r):
+	case r.Cheapest || r.Bound == nil:
 		text = "There is no proof that this is the best " + within + ", and no bound is known."
+	case !HasBound(r):
+		text = "There is no proof that this is the best " + within + ", and the only bound known is an error of zero."
 	default:
 		text = "No set " + within + " " + boundText(r) + "."
 	}
@@ -214,7 +216,7 @@ func Comparison(r *infostruct.Result) string {
 	}
 	sentence += "."
 	if !own.Allowed {
-		sentence += " It does not meet the limits."
+		sentence += " It does not meet the limits (" + Limits(r) + "), with " + Count(len(own.Selected), "pick") + "."
 	}
 	if own.BestSwap == nil {
 		sentence += " No single exchange was found to improve it."

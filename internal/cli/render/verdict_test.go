@@ -25,7 +25,7 @@ func TestDesignSays(t *testing.T) {
 		{func(*infostruct.Result) {}, "Buy 1 relay for a price of 1: the error falls from 2 m to 0.2 m", "gain"},
 		{func(*infostruct.Result) {}, "below 0.1 m (bound: everything added), so this one is at most 2 times", "  everything"},
 		{func(r *infostruct.Result) { r.Measure = nil }, "than everything added, so at most 0.76 % of", "less than 1"},
-		{func(r *infostruct.Result) { r.Bound, r.Everything = new(0.0), new(0.0) }, "no bound is known", "below"},
+		{func(r *infostruct.Result) { r.Bound, r.Everything = new(0.0), new(0.0) }, "is an error of zero", "below"},
 		{func(r *infostruct.Result) { r.LooseBound = true }, "the bound that is loose", "proven"},
 		{
 			func(r *infostruct.Result) { r.Optimal, r.Required, r.Groups = true, []string{"a"}, 2 },
@@ -41,7 +41,8 @@ func TestDesignSays(t *testing.T) {
 		},
 		{
 			func(r *infostruct.Result) { r.Against = &infostruct.Against{Cost: 9, Price: 2} },
-			"0.3 m, against this design's 0.2 m: 50.0 % higher, at a price of 2 against 1. It does not meet", "in place of",
+			"0.3 m, against this design's 0.2 m: 50.0 % higher, at a price of 2 against 1. It does not meet the limits (k = 1)",
+			"in place of",
 		},
 	} {
 		r, page := estimate(), NewPage(false)
