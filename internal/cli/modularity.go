@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/infostruct/infostruct"
+	"github.com/infostruct/infostruct/dynamics"
 	"github.com/infostruct/infostruct/internal/cli/render"
 )
 
@@ -29,6 +32,8 @@ that greedy is sure to reach.`,
 			if err != nil {
 				return file.Locate(err)
 			}
+			// No gains are given here.
+			result.Warnings = slices.DeleteFunc(result.Warnings, func(w string) bool { return w == dynamics.GainsCaveat })
 			a.warn(result.Warnings)
 			return a.print(result, func(page *render.Page) { page.Modularity(result) })
 		},
