@@ -66,6 +66,8 @@ func Verdict(r *infostruct.Result) string {
 		return "This price is proven optimal " + within + ". Another set of that price may do better."
 	case r.Optimal:
 		return "This is proven optimal " + within + "."
+	case r.Cheapest && r.PriceBound != nil && *r.PriceBound == 0:
+		text = "There is no proof that this is the least price " + within + "."
 	case r.Cheapest && r.PriceBound != nil:
 		text = fmt.Sprintf("No set %s has a price below %s.", within, Number(*r.PriceBound))
 	case r.Cheapest || r.Bound == nil:

@@ -26,6 +26,7 @@ func TestDesignSays(t *testing.T) {
 		{func(*infostruct.Result) {}, "below 0.1 m (bound: everything added), so this one is at most 2 times", "  everything"},
 		{func(r *infostruct.Result) { r.Measure = nil }, "than everything added, so at most 0.76 % of", "less than 1"},
 		{func(r *infostruct.Result) { r.Bound, r.Everything = new(0.0), new(0.0) }, "is an error of zero", "below"},
+		{func(r *infostruct.Result) { r.Cheapest, r.PriceBound = true, new(0.0) }, "no proof that this is the least", "below"},
 		{func(r *infostruct.Result) { r.LooseBound = true }, "the bound that is loose", "proven"},
 		{
 			func(r *infostruct.Result) { r.Optimal, r.Required, r.Groups = true, []string{"a"}, 2 },
