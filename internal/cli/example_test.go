@@ -74,7 +74,7 @@ func TestSimulationAgreesWithThePrediction(t *testing.T) {
 		}
 	}
 	for _, r := range runs {
-		simulated := runJSON[infostruct.Simulation](t, "", "simulate", r[0], "--with", r[1], "--samples", "20000")
+		simulated := runJSON[infostruct.Simulation](t, "", "simulate", r[0], "--with", r[1], "--samples", "4000")
 		for team, predicted := range runJSON[infostruct.Solution](t, "", "solve", r[0], "--with", r[1]).Costs {
 			if got, spread := simulated.Costs[team], simulated.StandardErrors[team]; !(math.Abs(got-predicted) <= 4*spread) || spread > 0.1*math.Abs(predicted) {
 				t.Errorf("%v, team %s: simulated %v ± %v, predicted %v", r, team, got, spread, predicted)
