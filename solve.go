@@ -157,6 +157,9 @@ func (c *compiled) complete(s *Solution, set []int, costs []float64) {
 	s.Cost, s.Costs, s.With = unsigned(costs[0]), c.byTeam(costs), c.candidateNames.of(set)
 	s.Measure = c.problem.Measure.measured(s.Cost)
 	s.Warnings = slices.Concat(c.warnings, s.Warnings)
+	if s.Measure != nil && s.Cost < 0 {
+		s.Warnings = append(s.Warnings, "the cost is below zero, so it is no mean square and its measure reads 0; check the cost's S")
+	}
 }
 
 func (c *compiled) strategies(outcome *model.Outcome) []Strategy {

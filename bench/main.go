@@ -9,6 +9,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -45,10 +46,12 @@ func run() (err error) {
 	}{
 		{"dense", b.dense}, {"kernels", b.kernels}, {"paper", b.paper}, {"grids", b.grids}, {"sparse", b.sparse},
 		{"proofs", b.proofs}, {"games", b.games}, {"roads", b.roads}, {"dynamics", b.dynamics},
-		{"planning", b.planning}, {"cities", b.cities}, {"water", b.water}, {"fields", b.fields}, {"control", b.control}, {"cluster", b.cluster},
+		{"planning", b.planning}, {"cities", b.cities}, {"water", b.water}, {"fields", b.fields}, {"control", b.control},
+		{"gaps", b.gaps}, {"cluster", b.cluster},
 	}
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "a Python with NumPy and SciPy on OpenBLAS")
-	flag.StringVar(&b.public, "public", filepath.Join("..", "shared", "public"), "the folder with grids/ (pglib-opf) and roads/ (TransportationNetworks)")
+	flag.StringVar(&b.public, "public", cmp.Or(os.Getenv("INFOSTRUCT_PUBLIC"), filepath.Join("..", "shared", "public")),
+		"the folder of public data (see CONTRIBUTING.md)")
 	kernel := flag.String("kernel", "", "used by the kernels section: print the rate of \"KERNEL N THREADS\"")
 	flag.Parse()
 	if *kernel != "" {

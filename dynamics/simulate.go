@@ -124,7 +124,7 @@ func (l *finiteLoop) play(random *rand.Rand, count int) trace {
 func (l *finiteLoop) measure(samples int, seed uint64, threads int) (simulate.Estimate, int, error) {
 	estimates, err := simulate.Mean(l.Context, samples, seed, threads, func(random *rand.Rand, count int) dense.Matrix {
 		weighted, costs := l.play(random, count).weighted, dense.New(1, count)
-		simulate.AddProducts(1, weighted, weighted, costs.Data)
+		dense.AddColumnDots(1, weighted, weighted, costs.Data)
 		return costs
 	})
 	if err != nil {

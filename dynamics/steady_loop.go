@@ -114,7 +114,7 @@ func (l *steadyLoop) measure(samples int, seed uint64, threads int) (simulate.Es
 		l.play(alone, random, count, l.settling+length, func(t int, now dense.Matrix) {
 			if t >= l.settling {
 				weighted := alone.Mul(l.weighted, now)
-				simulate.AddProducts(1/float64(length), weighted, weighted, costs.Data)
+				dense.AddColumnDots(1/float64(length), weighted, weighted, costs.Data)
 			}
 		})
 		return costs

@@ -1,5 +1,5 @@
 // Command cluster times one proof on local threads and on as many single-thread worker processes,
-// and measures the task sizes and message rates of docs/cluster.md. Run it on a quiet machine,
+// and measures the task sizes and message rates. Run it on a quiet machine,
 // from the top of the repository:
 //
 //	go run ./bench/cluster -k 12
@@ -146,28 +146,25 @@ func printTable(local time.Duration, proof, idle *meter) {
 	tasks, messages, seconds := float64(proof.tasks), float64(proof.messages), proof.total.Seconds()
 	serial, work := (proof.total - proof.waiting).Seconds(), proof.waiting.Seconds()*float64(*workers)
 	rate := float64(idle.messages) / idle.waiting.Seconds()
-	const many = 100
-	estimate := serial + max(work/many+float64(proof.rounds)*work/messages, messages/rate)
-	fmt.Printf("%s, k = %d\n\n| Quantity | Symbol | Value |\n|---|---|---|\n", *path, *count)
+	fmt.Printf("%s, k = %d\n\n| Quantity | Value |\n|---|---|\n", *path, *count)
 	for _, row := range []struct {
-		name, symbol, format string
-		value                float64
+		name, format string
+		value        float64
 	}{
-		{fmt.Sprintf("Time on %d local threads", *workers), "", "%.1f s", local.Seconds()},
-		{fmt.Sprintf("Time on %d single-thread workers", *workers), "", "%.1f s", seconds},
-		{"Speed of the workers against the threads", "", "%.0f %%", 100 * local.Seconds() / seconds},
-		{"Time of the coordinator alone", "S", "%.2f s", serial},
-		{"Time of all workers together", "W", "%.1f s", work},
-		{"Rounds", "R", "%.0f", float64(proof.rounds)},
-		{"Tasks", "", "%.0f", tasks},
-		{"Mean time of a task", "", "%.2f ms", 1000 * work / tasks},
-		{"Mean size of a task", "", "%.0f bytes", float64(proof.taskBytes) / tasks},
-		{"Mean size of a result", "", "%.0f bytes", float64(proof.resultBytes) / tasks},
-		{"Messages of tasks", "M", "%.0f", messages},
-		{"Messages a second in the proof", "", "%.0f", messages / seconds},
-		{"Messages a second when they hold next to no work", "C", "%.0f", rate},
-		{"**Estimate** for 100 workers", "T", "%.1f s", estimate},
+		{fmt.Sprintf("Time on %d local threads", *workers), "%.1f s", local.Seconds()},
+		{fmt.Sprintf("Time on %d single-thread workers", *workers), "%.1f s", seconds},
+		{"Speed of the workers against the threads", "%.0f %%", 100 * local.Seconds() / seconds},
+		{"Time of the coordinator alone", "%.2f s", serial},
+		{"Time of all workers together", "%.1f s", work},
+		{"Rounds", "%.0f", float64(proof.rounds)},
+		{"Tasks", "%.0f", tasks},
+		{"Mean time of a task", "%.2f ms", 1000 * work / tasks},
+		{"Mean size of a task", "%.0f bytes", float64(proof.taskBytes) / tasks},
+		{"Mean size of a result", "%.0f bytes", float64(proof.resultBytes) / tasks},
+		{"Messages of tasks", "%.0f", messages},
+		{"Messages a second in the proof", "%.0f", messages / seconds},
+		{"Messages a second when they hold next to no work", "%.0f", rate},
 	} {
-		fmt.Printf("| %s | %s | %s |\n", row.name, row.symbol, fmt.Sprintf(row.format, row.value))
+		fmt.Printf("| %s | %s |\n", row.name, fmt.Sprintf(row.format, row.value))
 	}
 }

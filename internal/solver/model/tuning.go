@@ -24,7 +24,6 @@ type Tuning struct {
 	NarrowBlock    int // bordering suits candidates that add at most this many unknowns
 	BorderCells    int // and whose diagonal blocks have at most so many elements together
 	EagerColumns   int // up to here all of the Schur complement G is computed at once
-	WideColumns    int // from here rows of G are reduced by the picks a batch at a time
 	CachedCells    int // the most covariances that the screen keeps between steps
 
 	// Bounds.
@@ -46,7 +45,7 @@ func DefaultTuning() Tuning {
 		TableRows:      2000,
 		EstimateAgents: 256, ChainReadings: 600, ChainOrder: 6000, PreciseEffort: 5e9,
 		DenseUnknowns: 400, SparseShare: 20, ThinDecisions: 16, UpdateRows: 400,
-		BorderUnknowns: MaxDense, NarrowBlock: 32, BorderCells: 4_000_000, EagerColumns: 600, WideColumns: 8192, CachedCells: 40_000_000,
+		BorderUnknowns: MaxDense, NarrowBlock: 32, BorderCells: 4_000_000, EagerColumns: 600, CachedCells: 40_000_000,
 		WholeColumns: 1200, NarrowColumns: 150, DecoupledAgents: 64, DecoupledDecisions: 4000, RegressionRows: 4000,
 		EnumerationShare: 0.5,
 		CondenseEffort:   1e10, FloorCells: 25_000_000,

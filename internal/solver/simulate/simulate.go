@@ -193,25 +193,15 @@ func (w *world) play(random *rand.Rand, count int) dense.Matrix {
 	costs := dense.New(len(w.Costs), count)
 	if w.truth != nil {
 		dense.Axpy(-1, ideal.Data, u.Data)
-		AddProducts(0.5, u, linop.Apply(w.Costs[0].P, u), costs.Row(0))
+		dense.AddColumnDots(0.5, u, linop.Apply(w.Costs[0].P, u), costs.Row(0))
 		return costs
 	}
 	for c, cost := range w.Costs {
-		AddProducts(1, u, linop.Apply(cost.Q, x), costs.Row(c))
-		AddProducts(0.5, u, linop.Apply(cost.P, u), costs.Row(c))
+		dense.AddColumnDots(1, u, linop.Apply(cost.Q, x), costs.Row(c))
+		dense.AddColumnDots(0.5, u, linop.Apply(cost.P, u), costs.Row(c))
 		if cost.S != nil {
-			AddProducts(0.5, x, linop.Apply(cost.S, x), costs.Row(c))
+			dense.AddColumnDots(0.5, x, linop.Apply(cost.S, x), costs.Row(c))
 		}
 	}
 	return costs
-}
-
-// AddProducts adds weight times the dot product of each pair of columns to sums.
-func AddProducts(weight float64, a, b dense.Matrix, sums []float64) {
-	for i := range a.Rows {
-		other := b.Row(i)
-		for k, v := range a.Row(i) {
-			sums[k] += weight * v * other[k]
-		}
-	}
 }

@@ -48,21 +48,12 @@ type Lazy struct {
 	start   []int
 	blocks  []dense.Matrix
 	exact   []bool
-	wide    bool
-	rows    map[int]cached
+	rows    map[int]dense.Matrix // of G, by candidate
 }
 
-// cached is a candidate's rows of G, less what the given picks explain.
-type cached struct {
-	dense.Matrix
-	given []int
-	depth int // the rows of the factor that those picks make
-}
-
-// NewLazy asks for every row at once if there are at most eager. From wide columns on, the factor outgrows
-// the cache, so rows are reduced a batch at a time, although other sets then cannot use them.
-func NewLazy(source Source, base float64, threads, eager, wide int) *Lazy {
-	l := &Lazy{source: source, threads: threads, base: base, start: source.Starts(), rows: map[int]cached{}}
+// NewLazy asks for every row at once if there are at most eager.
+func NewLazy(source Source, base float64, threads, eager int) *Lazy {
+	l := &Lazy{source: source, threads: threads, base: base, start: source.Starts(), rows: map[int]dense.Matrix{}}
 	n := len(l.start) - 1
 	l.blocks, l.exact = make([]dense.Matrix, n), make([]bool, n)
 	all := make([]int, n)
@@ -70,9 +61,8 @@ func NewLazy(source Source, base float64, threads, eager, wide int) *Lazy {
 		l.blocks[e], l.exact[e] = source.Diagonal(e)
 		l.exact[e], all[e] = l.exact[e] || l.size(e) == 0, e
 	}
-	l.wide = l.columns() >= wide
 	if l.columns() <= eager {
-		l.fetch(all, nil)
+		l.fetch(all)
 	}
 	return l
 }
@@ -81,26 +71,17 @@ func (l *Lazy) size(e int) int { return l.start[e+1] - l.start[e] }
 
 func (l *Lazy) columns() int { return l.start[len(l.start)-1] }
 
-// fetch gets some candidates' rows, and reduces them by a neighbourhood's picks if one is given.
-func (l *Lazy) fetch(candidates []int, by *neighbourhood) {
+// fetch gets some candidates' rows.
+func (l *Lazy) fetch(candidates []int) {
 	all := l.source.Rows(candidates)
 	defer dense.Release(all)
-	parts := make([]cached, len(candidates))
-	var columns []int
+	parts, at := make([]dense.Matrix, len(candidates)), 0
 	for i, e := range candidates {
-		parts[i].Matrix = all.RowRange(len(columns), len(columns)+l.size(e))
+		parts[i] = all.RowRange(at, at+l.size(e))
 		l.blocks[e], l.exact[e] = parts[i].ColRange(l.start[e], l.start[e+1]).Clone(), true
-		for c := range l.size(e) {
-			columns = append(columns, l.start[e]+c)
-		}
+		at += l.size(e)
 	}
-	var reduced cached
-	if by != nil {
-		reduce := by.reducer(0, columns)
-		parallel.Chunks(l.threads, all.Cols, 960, func(from, to int) { reduce(all.ColRange(from, to), from) })
-		reduced.given, reduced.depth = by.picks, by.depth
-	}
-	parallel.For(l.threads, len(parts), func(i int) { parts[i] = cached{parts[i].Clone(), reduced.given, reduced.depth} })
+	parallel.For(l.threads, len(parts), func(i int) { parts[i] = parts[i].Clone() })
 	for i, e := range candidates {
 		l.rows[e] = parts[i]
 	}

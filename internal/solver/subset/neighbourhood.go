@@ -15,8 +15,6 @@ import (
 type neighbourhood struct {
 	lazy        *Lazy
 	cost        float64
-	picks       []int
-	depth       int // the rows in factor
 	residual    []float64
 	factor      []dense.Matrix // the rows of the Cholesky factor, in slabs
 	explained   []float64      // each candidate's diagonal block of factor'·factor
@@ -122,43 +120,29 @@ func (n *neighbourhood) fetchWithLikely(candidate int) {
 	for _, e := range kept {
 		rows += n.lazy.size(e)
 		if rows*n.lazy.columns() > cachedCells {
-			dense.Release(n.lazy.rows[e].Matrix)
+			dense.Release(n.lazy.rows[e])
 			delete(n.lazy.rows, e)
 		}
 	}
-	if n.lazy.wide {
-		n.lazy.fetch(batch, n)
-	} else {
-		n.lazy.fetch(batch, nil)
-	}
+	n.lazy.fetch(batch)
 }
 
-// hasRows drops cached rows that were reduced by other picks than this set's.
 func (n *neighbourhood) hasRows(e int) bool {
-	rows, known := n.lazy.rows[e]
-	if known && !slices.Equal(rows.given, n.picks[:min(len(rows.given), len(n.picks))]) {
-		delete(n.lazy.rows, e)
-		return false
-	}
+	_, known := n.lazy.rows[e]
 	return known
 }
 
-// reducer returns a function that subtracts what the factor's rows from depth on explain, from a strip
+// reducer returns a function that subtracts what the factor's rows explain, from a strip
 // of G that starts at column from and has a row for each of the given columns.
-func (n *neighbourhood) reducer(depth int, columns []int) func(strip dense.Matrix, from int) {
-	var slabs, weights []dense.Matrix
-	for _, slab := range n.factor {
-		if depth < slab.Rows {
-			rest := slab.RowRange(max(depth, 0), slab.Rows)
-			weight := dense.New(len(columns), rest.Rows)
-			for i, column := range columns {
-				for k := range rest.Rows {
-					weight.Set(i, k, rest.At(k, column))
-				}
+func (n *neighbourhood) reducer(columns []int) func(strip dense.Matrix, from int) {
+	slabs, weights := slices.Clone(n.factor), make([]dense.Matrix, len(n.factor))
+	for s, slab := range slabs {
+		weights[s] = dense.New(len(columns), slab.Rows)
+		for i, column := range columns {
+			for k := range slab.Rows {
+				weights[s].Set(i, k, slab.At(k, column))
 			}
-			slabs, weights = append(slabs, rest), append(weights, weight)
 		}
-		depth -= slab.Rows
 	}
 	return func(strip dense.Matrix, from int) {
 		for i, slab := range slabs {
@@ -203,8 +187,7 @@ func (n *neighbourhood) eliminate(e int) {
 		columns[i] = first + row
 	}
 	rows := n.lazy.rows[e]
-	reduce := n.reducer(rows.depth, columns)
-	n.picks, n.depth = append(slices.Clip(n.picks), e), n.depth+len(order)
+	reduce := n.reducer(columns)
 	w := n.grow(len(order))
 	parallel.Chunks(n.lazy.threads, len(n.lazy.blocks), 256, func(from, to int) {
 		left, right := n.lazy.start[from], n.lazy.start[to]

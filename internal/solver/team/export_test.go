@@ -23,3 +23,6 @@ func (s *Solver) Paths() (solve, greedy, bound string) {
 	}
 	return solve, greedy, "perspective"
 }
+
+// IsThin reports whether products go through the thin factors of P.
+func (s *Solver) IsThin() bool { return s.weights.thin != nil }

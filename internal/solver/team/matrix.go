@@ -1,21 +1,13 @@
 package team
 
 import (
-	"slices"
-
 	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
-	"github.com/infostruct/infostruct/internal/solver/model"
 )
-
-// Up to this many agents, each one's work is shared among threads, since they are too few to balance.
-const fewAgents = 12
 
 // multiplier returns a function that sets out = M v without forming M. It owns its workspace.
 func (sys *system) multiplier() func(v, out []float64) {
-	// seen is the covariance of the neighbours' decisions with each agent's readings.
-	seen := make([]dense.Matrix, len(sys.model.Agents))
 	facing := make([][]dense.Matrix, len(sys.model.Agents)) // the neighbours' covariances with each agent
 	for i, neighbours := range sys.weights.neighbours {
 		facing[i] = make([]dense.Matrix, 0, len(neighbours))
@@ -28,51 +20,26 @@ func (sys *system) multiplier() func(v, out []float64) {
 	if thin := sys.weights.thin; thin != nil {
 		return thin.multiplier(sys, facing)
 	}
-	covary := func(v []float64, i int) {
-		at := 0
-		for n, j := range sys.weights.neighbours[i] {
-			decisions, cov := sys.model.Agents[j].Decisions, facing[i][n]
-			dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, dense.Of(decisions, cov.Rows, v[sys.offset[j]:]), cov, 0, dense.Of(decisions, cov.Cols, seen[i].Data[at:]))
-			at += decisions * cov.Cols
-		}
-	}
-	couple := func(v, out []float64, i, from, to int) {
-		own := sys.block(out, i).RowRange(from, to)
-		own.CopyFrom(sys.block(v, i).RowRange(from, to))
-		dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, sys.weights.coupling[i].RowRange(from, to), seen[i], 1, own)
-	}
-	if len(sys.model.Agents) > fewAgents {
-		return func(v, out []float64) {
-			parallel.Chunks(sys.threads, len(seen), 1+len(seen)/64, func(from, to int) {
-				var space dense.Matrix
-				for i := from; i < to; i++ {
-					if rows := sys.weights.coupling[i].Cols; rows*sys.rank(i) > len(space.Data) {
-						dense.Release(space)
-						space = dense.Borrow(rows, sys.rank(i))
-					}
-					seen[i] = dense.Of(sys.weights.coupling[i].Cols, sys.rank(i), space.Data)
-					covary(v, i)
-					couple(v, out, i, 0, sys.model.Agents[i].Decisions)
-				}
-				dense.Release(space)
-			})
-		}
-	}
-	const strip = 96
-	var strips [][2]int
-	for i, a := range sys.model.Agents {
-		seen[i] = dense.New(sys.weights.coupling[i].Cols, sys.rank(i))
-		for from := 0; from < a.Decisions; from += strip {
-			strips = append(strips, [2]int{i, from})
-		}
-	}
-	order := model.Sequence(0, len(seen))
-	slices.SortFunc(order, func(i, j int) int { return len(seen[j].Data) - len(seen[i].Data) })
 	return func(v, out []float64) {
-		parallel.For(sys.threads, len(order), func(k int) { covary(v, order[k]) })
-		parallel.For(sys.threads, len(strips), func(k int) {
-			i, from := strips[k][0], strips[k][1]
-			couple(v, out, i, from, min(from+strip, sys.model.Agents[i].Decisions))
+		parallel.Chunks(sys.threads, len(facing), 1+len(facing)/64, func(from, to int) {
+			var space dense.Matrix
+			for i := from; i < to; i++ {
+				coupling := sys.weights.coupling[i]
+				if coupling.Cols*sys.rank(i) > len(space.Data) {
+					dense.Release(space)
+					space = dense.Borrow(coupling.Cols, sys.rank(i))
+				}
+				// seen is the covariance of the neighbours' decisions with the agent's readings.
+				seen, at := dense.Of(coupling.Cols, sys.rank(i), space.Data), 0
+				for n, j := range sys.weights.neighbours[i] {
+					gains := sys.block(v, j)
+					dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, gains, facing[i][n], 0, seen.RowRange(at, at+gains.Rows))
+					at += gains.Rows
+				}
+				sys.block(out, i).CopyFrom(sys.block(v, i))
+				dense.Gemm(1, dense.NoTrans, dense.NoTrans, 1, coupling, seen, 1, sys.block(out, i))
+			}
+			dense.Release(space)
 		})
 	}
 }

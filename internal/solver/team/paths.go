@@ -37,7 +37,7 @@ func (s *Solver) newLazy() (*subset.Lazy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return subset.NewLazy(b, s.base.cost, s.weights.threads, s.model.Tuning.EagerColumns, s.model.Tuning.WideColumns), nil
+	return subset.NewLazy(b, s.base.cost, s.weights.threads, s.model.Tuning.EagerColumns), nil
 }
 
 // fitsWhole reports whether the candidates' Schur complement can be held in full. What a relay adds depends on the set.
@@ -77,8 +77,10 @@ func (s *Solver) root(decoupled bool) (search.Node, error) {
 	return whole.Root(), nil
 }
 
-// trialPicks is the count at which the two bounds are compared.
-const trialPicks = 5
+const (
+	trialPicks  = 5 // the count at which the two bounds are compared
+	fewUnknowns = 4 // of a candidate, for the perspective relaxation to be cheap
+)
 
 // chooseBound reports whether the decoupled bound suits better than the perspective relaxation. The relaxation
 // suits small problems, and the decoupled bound candidates of several readings. Between those, a trial decides.
@@ -90,6 +92,9 @@ func (s *Solver) chooseBound(ctx context.Context) (decoupled bool, err error) {
 	case s.fitsWhole() && s.columns <= m.Tuning.NarrowColumns:
 		return false, nil
 	case !s.fitsWhole() || !s.mostlyScalar():
+		return true, nil
+	case m.Weights() != nil && s.columns > fewUnknowns*len(m.Candidates):
+		// With a diagonal P the decoupled bound gives nothing away, and its nodes are far cheaper.
 		return true, nil
 	}
 	room := search.Room{Count: min(trialPicks, len(m.Candidates)), Budget: math.Inf(1), Thorough: true, Brief: true}
@@ -110,7 +115,6 @@ func (s *Solver) chooseBound(ctx context.Context) (decoupled bool, err error) {
 
 // mostlyScalar reports whether most candidates are one reading, or add very few unknowns.
 func (s *Solver) mostlyScalar() bool {
-	const fewUnknowns = 4
 	scalar := 0
 	for e, c := range s.model.Candidates {
 		if len(c.Deliveries) > 0 && s.columnsOf(e) <= max(fewUnknowns, s.model.Agents[c.Deliveries[0].Agent].Decisions) {

@@ -30,10 +30,9 @@ var paths = []struct {
 	tune                 func(*model.Tuning)
 }{
 	{"default", "factor", "dense border", "perspective", nil},
-	{"lazy border", "factor", "dense border", "perspective", func(t *model.Tuning) { t.EagerColumns, t.WideColumns, t.TableRows = 0, 0, 0 }},
-	{"narrow lazy border", "factor", "dense border", "perspective", func(t *model.Tuning) { t.EagerColumns = 0 }},
+	{"lazy border", "factor", "dense border", "perspective", func(t *model.Tuning) { t.EagerColumns, t.TableRows = 0, 0 }},
 	{"sparse border", "iteration", "sparse border", "perspective", func(t *model.Tuning) {
-		t.EagerColumns, t.WideColumns, t.DenseUnknowns, t.SparseShare = 0, 0, 0, 0
+		t.EagerColumns, t.DenseUnknowns, t.SparseShare = 0, 0, 0
 	}},
 	{"screen", "iteration", "screen", "decoupled", func(t *model.Tuning) {
 		t.EagerColumns, t.NarrowBlock, t.DenseUnknowns, t.WholeColumns = 0, 0, 0, 0
@@ -42,6 +41,8 @@ var paths = []struct {
 		t.EagerColumns, t.NarrowBlock, t.CachedCells, t.TableRows, t.WholeColumns, t.DecoupledAgents = 0, 0, 0, 0, 0, 0
 	}},
 }
+
+const screenPath = 3
 
 func eachPath(t T, p *infostruct.Problem, check func(m *model.Model, s *team.Solver)) {
 	t.Helper()
@@ -63,6 +64,18 @@ func TestEachTuningTakesItsPath(t *testing.T) {
 	for _, path := range paths {
 		solve, greedy, bound := Must(team.New(ctx, Model(t, p, path.tune)))(t).Paths()
 		testkit.Equal(t, []string{path.name, solve, greedy, bound}, []string{path.name, path.solve, path.greedy, path.bound})
+	}
+}
+
+func TestThinCouplingGivesTheSameCosts(t *testing.T) {
+	file := Must(problemfile.Load(ctx, testkit.Public(t, "grids/pglib_opf_case1354_pegase.m"), problemfile.Options{}.With("areas", "12")))(t)
+	solver := func(thinFrom int) *team.Solver {
+		return Must(team.New(ctx, Model(t, file.Problem, func(t *model.Tuning) { t.ThinDecisions, t.DenseUnknowns = thinFrom, 0 })))(t)
+	}
+	thin, plain := solver(0), solver(1000)
+	testkit.Equal(t, []bool{thin.IsThin(), plain.IsThin()}, []bool{true, false})
+	for _, set := range [][]int{nil, {3}, {10, 120, 290}} {
+		Near(t, "the cost", Must(thin.Cost(ctx, set))(t), Must(plain.Cost(ctx, set))(t), 1e-10)
 	}
 }
 
@@ -120,7 +133,7 @@ func TestNodeBoundsAreTrue(t *testing.T) {
 		for range p.Candidates {
 			room.Prices = append(room.Prices, float64(r.IntN(6))/2)
 		}
-		for _, tune := range []func(*model.Tuning){nil, paths[4].tune, func(t *model.Tuning) { t.WholeColumns, t.EnumerationShare = 0, 0 }} {
+		for _, tune := range []func(*model.Tuning){nil, paths[screenPath].tune, func(t *model.Tuning) { t.WholeColumns, t.EnumerationShare = 0, 0 }} {
 			m := Model(t, p, tune)
 			s := Must(team.New(ctx, m))(t)
 			CheckBounds(t, s, Must(s.Root(ctx))(t), nil, m.All(), room, r.NormFloat64()/10)
@@ -173,7 +186,7 @@ func TestEveryPathPicksAlikeOnNetworks(t *testing.T) {
 func TestProofsOnNetworksEqualEnumeration(t *testing.T) {
 	networks(t, func(t *testing.T, p *infostruct.Problem) {
 		p.Candidates = p.Candidates[max(0, len(p.Candidates)-20):]
-		for _, path := range []int{0, 4} {
+		for _, path := range []int{0, screenPath} {
 			m := Model(t, p, paths[path].tune)
 			CheckProof(t, m, Must(team.New(ctx, m))(t), 3)
 		}

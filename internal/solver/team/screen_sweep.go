@@ -11,6 +11,9 @@ import (
 	"github.com/infostruct/infostruct/internal/solver/model"
 )
 
+// Up to this many agents, each one's work is shared among threads, since they are too few to balance.
+const fewAgents = 12
+
 // sweep is one pass of the screen over a solved system.
 type sweep struct {
 	screen   *screen
