@@ -17,18 +17,23 @@ func TestExamplesGiveOneAnswerByEveryRoute(t *testing.T) {
 	t.Parallel()
 	for _, example := range examples.All() {
 		t.Run(example.Name, func(t *testing.T) {
+			t.Parallel()
 			succeed(t, "", strings.Fields(example.Try)[1:]...)
 			design := func(stdin, file string) infostruct.Result {
 				return runJSON[infostruct.Result](t, stdin, "design", file, "-k", "2", "--method", "greedy")
 			}
-			want, printed, folder := design("", "example:"+example.Name), succeed(t, "", "example", example.Name), t.TempDir()
+			original, printed, folder := design("", "example:"+example.Name), succeed(t, "", "example", example.Name), t.TempDir()
+			plain := original
+			if original.Validation != nil {
+				// A design fits the model for itself, while a plain problem holds the fit of an export.
+				plain = design(succeed(t, "", "export", "example:"+example.Name), "-")
+			}
 			write(t, folder+"/saved.yaml", printed)
 			copied := runJSON[struct{ Written []string }](t, "", "example", example.Name, "-o", folder+"/copy").Written
 			for route, got := range map[string]infostruct.Result{"pipe": design(printed, "-"), "saved": design("", folder+"/saved.yaml"), "copied": design("", copied[0])} {
-				want := want
-				if want.Validation != nil && route != "copied" {
-					// A design fits the model for itself, while a plain problem holds the fit of an export.
-					want = design(succeed(t, "", "export", "example:"+example.Name), "-")
+				want := plain
+				if route == "copied" {
+					want = original
 				}
 				if !near(got.Cost, want.Cost, 1e-9) {
 					t.Errorf("%s: the cost is %v, want %v", route, got.Cost, want.Cost)
