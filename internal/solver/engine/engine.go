@@ -3,8 +3,8 @@
 // It takes the first of these that applies:
 //
 //	game          several teams decide                                                       game.New
-//	estimation    P is diagonal, the noises are independent, and the problem is a network,
-//	              a field or has over TableRows readings or decisions                        estimate.Suits
+//	estimation    P is diagonal, the noises are independent, and X is known only through
+//	              products or there are over TableRows readings or decisions                 estimate.Suits
 //	chains        most agents recall an earlier one, as in a dynamic problem                 team.SuitsChains
 //	team          any other                                                                  team.New
 //

@@ -7,9 +7,9 @@
 // Σ is never formed. It is a base, known through its products, plus updates of low rank:
 //
 //	base       when                                      file
-//	prior      the agent holds few readings              base.go
+//	prior      the agent holds up to UpdateRows readings base.go
 //	low rank   that prior is F F' plus a sparse matrix   lowrank*.go
-//	augmented  it holds many, on sparse equations        augmented.go
+//	augmented  it holds more, on sparse equations        augmented.go
 //	updates    for what a set adds, cuts or jams         posterior.go
 //
 // Greedy keeps two small blocks for each sensor up to date (screen.go), and bounds come agent by agent (node.go).
