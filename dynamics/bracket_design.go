@@ -9,9 +9,6 @@ import (
 	"github.com/infostruct/infostruct"
 )
 
-// boundTime is how long the method auto spends on the bound, as it does on a proof.
-const boundTime = 10 * time.Second
-
 // sweep searches the local optima. Whatever that proves holds only among them, so the claims come from
 // a second search, over the sets' bounds.
 func (b *bracket) sweep(
@@ -78,7 +75,7 @@ func (b *bracket) searchBounds(
 		Require: given.Require, Forbid: given.Forbid, Threads: given.Threads,
 	}
 	if given.TimeLimit == 0 && given.Method != infostruct.Exact && given.Method != infostruct.Exhaustive {
-		settings.TimeLimit = boundTime
+		settings.Method = infostruct.Auto
 	}
 	if ctx.Err() == nil {
 		if found, err := infostruct.Design(ctx, &bounds, settings); err == nil {

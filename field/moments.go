@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/infostruct/infostruct"
-	"github.com/infostruct/infostruct/internal/base/hugepage"
 	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
@@ -31,7 +30,7 @@ func (e *evidence) sample(heldOut block) sample {
 	sites := e.history.Cols
 	before, after := e.history.RowRange(0, heldOut.from), e.history.RowRange(heldOut.to, e.history.Rows)
 	rows := before.Rows + after.Rows
-	s := sample{make([]float64, sites), make([]float64, sites), dense.Of(sites, rows, hugepage.Make[float64](sites*rows))}
+	s := sample{make([]float64, sites), make([]float64, sites), dense.Of(sites, rows, make([]float64, sites*rows))}
 	parallel.Chunks(e.threads, sites, sitesAtOnce, func(from, to int) {
 		part := s.deviations.RowRange(from, to)
 		part.ColRange(0, before.Rows).CopyTransposed(before.ColRange(from, to))

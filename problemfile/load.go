@@ -7,14 +7,11 @@ package problemfile
 
 import (
 	"context"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/dynamics"
-	"github.com/infostruct/infostruct/internal/base/hugepage"
 	"github.com/infostruct/infostruct/internal/format/document"
 	"github.com/infostruct/infostruct/internal/format/text"
 	"github.com/infostruct/infostruct/network"
@@ -45,7 +42,7 @@ type File struct {
 // the options are at fault, and holds an *infostruct.InputError.
 func Load(ctx context.Context, path string, options Options) (*File, error) {
 	file := &File{places: places{name: path}}
-	data, err := readFile(path)
+	data, err := text.ReadFile(path)
 	if err != nil {
 		return file.finish(ctx, &placedError{message: err.Error(), cause: err})
 	}
@@ -57,24 +54,6 @@ func Load(ctx context.Context, path string, options Options) (*File, error) {
 func Read(ctx context.Context, name string, data []byte, options Options) (*File, error) {
 	file := &File{places: places{name: name}}
 	return file.finish(ctx, file.read(ctx, bareFile{name: name, data: data}, options))
-}
-
-// readFile is text.ReadFile, with a quicker way for a large file.
-func readFile(path string) ([]byte, error) {
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() || info.Size() < hugepage.Worthwhile || info.Size() > text.MaxFileSize {
-		return text.ReadFile(path)
-	}
-	data := hugepage.Make[byte](int(info.Size()))
-	file, err := os.Open(path)
-	if err == nil {
-		defer file.Close()
-		_, err = io.ReadFull(file, data)
-	}
-	if err != nil {
-		return text.ReadFile(path) // for its message
-	}
-	return data, nil
 }
 
 func (f *File) read(ctx context.Context, source bareFile, options Options) error {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"sync/atomic"
 
-	"github.com/infostruct/infostruct/internal/base/hugepage"
 	"github.com/infostruct/infostruct/internal/base/parallel"
 )
 
@@ -132,7 +131,7 @@ func allocateAll(spans []rowSpan) {
 			shared, total = append(shared, array), total+array.Rows*array.Cols
 		}
 	}
-	block := hugepage.Make[float64](total)
+	block := make([]float64, total)
 	for _, array := range shared {
 		size := array.Rows * array.Cols
 		array.Data, block = block[:size:size], block[size:]

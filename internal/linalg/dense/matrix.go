@@ -6,8 +6,6 @@ package dense
 
 import (
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/infostruct/infostruct/internal/base/hugepage"
 )
 
 // Matrix is a view of Rows × Cols numbers; element (i, j) is Data[i*Stride+j].
@@ -17,7 +15,7 @@ type Matrix struct {
 }
 
 // New returns a zero matrix.
-func New(rows, cols int) Matrix { return Of(rows, cols, hugepage.Make[float64](rows*cols)) }
+func New(rows, cols int) Matrix { return Of(rows, cols, make([]float64, rows*cols)) }
 
 // Of views data as a rows × cols matrix without copying.
 func Of(rows, cols int, data []float64) Matrix {
