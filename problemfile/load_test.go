@@ -232,7 +232,7 @@ func TestMissingFile(t *testing.T) {
 }
 
 func TestLargeFile(t *testing.T) {
-	want := denseProblem(1100) // its text and its numbers are both large enough for huge pages
+	want := denseProblem(1100)
 	for _, threads := range []int{1, 2} {
 		if got := mustLoad(t, folder(t, "p.json", written(t, want, JSON)), Options{Threads: threads}); !reflect.DeepEqual(got.Problem, want) {
 			t.Errorf("on %d threads, the problem differs from the one written", threads)

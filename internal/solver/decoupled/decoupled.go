@@ -126,7 +126,7 @@ func (b *Bound) Tighten(ctx context.Context, enough, budget float64) error {
 		gain, sizes := share(b.bests(), b.count)
 		pending := slices.DeleteFunc(model.Sequence(0, len(sizes)), func(i int) bool { return b.agents[i].tightened[sizes[i]] })
 		if gain+b.given() <= enough || len(pending) == 0 || ctx.Err() != nil {
-			return nil
+			return nil //nolint:nilerr // what has been reached still holds
 		}
 		// The loosest first: the one whose bound lies furthest above a set that was tried.
 		i := slices.MaxFunc(pending, func(i, j int) int { return cmp.Compare(b.agents[i].slack(sizes[i]), b.agents[j].slack(sizes[j])) })
