@@ -1,7 +1,6 @@
 package suggest
 
 import (
-	"fmt"
 	"strings"
 	"unicode"
 
@@ -14,12 +13,6 @@ func Normal(name string) string { return norm.NFC.String(name) }
 
 // NearMiss is two different names that were probably meant to be one.
 type NearMiss struct{ First, Second string }
-
-// Warning words the near miss for names of one kind, given in the plural, such as "areas".
-func (m NearMiss) Warning(kind string) string {
-	return fmt.Sprintf("the %s %q and %q differ only in letter case, accents or spacing, and are taken to be two",
-		kind, m.First, m.Second)
-}
 
 // NearMisses finds the names that differ from an earlier one only in letter case, accents, width, invisible characters
 // or separators. Names may repeat. One edit is no near miss, since "area 1" and "area 2" are meant to differ.
