@@ -35,11 +35,15 @@ func Cholesky(a *Matrix, cliques [][]int) (*Factor, error) {
 	if !l.factor(a) {
 		return nil, ErrNotDefinite
 	}
-	f := &Factor{n: a.Rows, blocks: l}
-	if l.entries <= thinColumn*a.Rows {
+	return l.asFactor(), nil
+}
+
+func (l *supernodal) asFactor() *Factor {
+	f := &Factor{n: len(l.order), blocks: l}
+	if l.entries <= thinColumn*f.n {
 		f.sweeps = sync.OnceValue(l.sweeps)
 	}
-	return f, nil
+	return f
 }
 
 func (l *supernodal) load(a *Matrix) {

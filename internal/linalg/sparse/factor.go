@@ -24,7 +24,7 @@ type Factor struct {
 	sweeps func() *sweeps
 	// transposed is nil if A is symmetric.
 	transposed func() *sweeps
-	// blocks is nil unless the factor is from Cholesky.
+	// blocks is nil unless the factor is from Cholesky or QR.
 	blocks *supernodal
 }
 
