@@ -27,7 +27,7 @@ func Factorize(a *Matrix) (*Factor, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := FactorizeInOrder(a, order, pivotThreshold)
+	f, err := FactorizeInOrder(a, order)
 	if err != nil {
 		return nil, err
 	}
@@ -57,12 +57,10 @@ func Order(a *Matrix) ([]int, error) {
 	return tree.indices(), nil
 }
 
-// FactorizeInOrder is Factorize for a caller that measures the accuracy itself. It does not test the condition, and keeps
-// to a diagonal pivot down to the given share of its column's largest entry, which spares fill and costs digits.
-func FactorizeInOrder(a *Matrix, order []int, diagonalThreshold float64) (*Factor, error) {
+// FactorizeInOrder is Factorize for a caller that has its own order and measures the accuracy itself.
+func FactorizeInOrder(a *Matrix, order []int) (*Factor, error) {
 	columns := a.Transposed()
 	e := newElimination(columns)
-	e.diagonalThreshold = diagonalThreshold
 	for _, column := range order {
 		if err := e.eliminate(column); err != nil {
 			return nil, err
@@ -104,8 +102,6 @@ type elimination struct {
 	step     []int     // by row, or -1
 	// preferred is the row that stands in for each column's diagonal, and preferrer the reverse.
 	preferred, preferrer []int
-
-	diagonalThreshold float64
 
 	x       []float64
 	seen    marks
@@ -210,7 +206,7 @@ func (e *elimination) choosePivot(column int) int {
 		return -1
 	}
 	eligible := func(i int) bool { return e.step[i] < 0 && math.Abs(e.x[i])/largest >= pivotThreshold }
-	if diagonal := e.preferred[column]; e.step[diagonal] < 0 && math.Abs(e.x[diagonal])/largest >= e.diagonalThreshold {
+	if diagonal := e.preferred[column]; eligible(diagonal) {
 		return diagonal
 	}
 	best, shortest := -1, math.MaxInt

@@ -101,6 +101,9 @@ func solver(t T, r reference.Random, extend func(*infostruct.Problem), tune func
 	if got := s.Base(nil); got != base {
 		t.Fatalf("the base is %q, want %q", got, base)
 	}
+	if r.IntN(2) == 0 {
+		s.KeepOneFactor()
+	}
 	return p, m, s
 }
 

@@ -62,13 +62,6 @@ func (l *lowRank) times(x dense.Matrix) dense.Matrix {
 	return product
 }
 
-// sparseTargets returns an agent's T, where Q is sparse.
-func (s *Solver) sparseTargets(agent int) *sparse.Matrix {
-	a := s.model.Agents[agent]
-	own := s.q.(*sparse.Matrix).PickRows(model.Sequence(a.First, a.Decisions))
-	return own.Scaled(s.scale[a.First:], nil)
-}
-
 // stripRows is how many rows of a product with F are held at a time.
 const stripRows = 1024
 

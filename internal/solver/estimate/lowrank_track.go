@@ -28,7 +28,7 @@ type compactFactor struct {
 }
 
 func (s *Solver) newLowRankTracker(agent int, sc *screen) *lowRankTracker {
-	t := s.sparseTargets(agent)
+	t := s.targetMaps[agent].own
 	return &lowRankTracker{
 		solver: s, screen: sc, w: sparse.Product(t.Transposed(), t), gram: s.lowRank.grams[agent],
 		taken: compactFactor{dense.New(0, s.lowRank.f.Cols), sparse.New(0, t.Cols, nil)},

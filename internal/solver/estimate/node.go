@@ -137,7 +137,7 @@ func (c *choice) regression(ctx context.Context) (*decoupled.Regression, error) 
 func (c *choice) eigenvalues(ctx context.Context, count int) ([]float64, error) {
 	s, agent := c.solver, c.posterior.agent
 	if s.lowRank != nil {
-		t := s.sparseTargets(agent)
+		t := s.targetMaps[agent].own
 		rest := sparse.Product(sparse.Product(t, s.lowRank.d), t.Transposed())
 		return decoupled.WholeSums(s.lowRank.grams[agent], rest.Norm(), count), nil
 	}

@@ -73,7 +73,7 @@ func (s *Solver) posterior(ctx context.Context, agent int, held information) (*p
 			inBase = held.where(isNoisy)
 		}
 		var err error
-		b, err = s.cachedBase(ctx, agent, inBase)
+		b, err = s.bases.get(inBase.key(agent), func() (*base, error) { return s.newBase(ctx, agent, inBase, nil) })
 		if err != nil {
 			return nil, err
 		}

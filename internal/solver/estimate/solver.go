@@ -9,7 +9,7 @@
 //	base       when                                      file
 //	prior      the agent holds up to UpdateRows readings base.go
 //	low rank   that prior is F F' plus a sparse matrix   lowrank*.go
-//	augmented  it holds more, on sparse equations        augmented.go
+//	augmented  it holds more, on sparse equations        augmented.go: by QR (orthogonal.go), or else by LU (hachtel.go)
 //	updates    for what a set adds, cuts or jams         posterior.go
 //
 // Greedy keeps two small blocks for each sensor up to date (screen.go), and bounds come agent by agent (node.go).
@@ -19,12 +19,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/infostruct/infostruct/internal/base/parallel"
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/linop"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
@@ -34,21 +31,21 @@ import (
 // Solver is safe for concurrent use.
 type Solver struct {
 	model          *model.Model
-	q              mat.Matrix // Q on the features
-	scale          []float64  // ±P^(−1/2), so that a decision times its root of P estimates the target
-	sign           float64    // of the deciding team's cost
-	constant       float64    // the cost under perfect information
-	cancelled      float64    // the size of the terms that cancel in constant
-	equations      *equations // nil unless the features solve sparse equations
-	lowRank        *lowRank   // nil unless the prior has that form
-	firstSensorRow int        // the rows from here on are for sale
+	targetMaps     []targetMap // by agent
+	scale          []float64   // ±P^(−1/2), so that a decision times its root of P estimates the target
+	sign           float64     // of the deciding team's cost
+	constant       float64     // the cost under perfect information
+	cancelled      float64     // the size of the terms that cancel in constant
+	equations      *equations  // nil unless the features solve sparse equations
+	lowRank        *lowRank    // nil unless the prior has that form
+	firstSensorRow int         // the rows from here on are for sale
 
 	initial []information // what each agent holds with nothing bought
 	start   []*posterior  // of each agent, with nothing bought; nil for one that decides nothing
 
-	mutex sync.Mutex
-	bases map[key]*parallel.Once[*base]
-	costs map[key]float64
+	costs   memo[float64]
+	bases   memo[*base]
+	systems memo[*augmented]
 }
 
 // Suits reports whether a model for which SoleTeam holds is better served here than by the team solver.
@@ -62,44 +59,28 @@ func Suits(m *model.Model) bool {
 	return ok
 }
 
-// onFeatures returns the matrix T with a = T·basis, if a is written as such a product.
-func onFeatures(a, basis mat.Matrix) (mat.Matrix, bool) {
-	if basis == nil {
-		return a, true
-	}
-	product, isProduct := a.(*linop.Product)
-	shared, isShared := basis.(*linop.Product)
-	switch {
-	case !isProduct || !isShared:
-		return nil, false
-	case product == shared:
-		features, _ := basis.Dims()
-		return sparse.Identity(features, 1), true
-	}
-	last := len(product.Factors) - 1
-	rest, ok := onFeatures(product.Factors[last], basis)
-	return linop.Multiply(append(slices.Clone(product.Factors[:last]), rest)...), ok
-}
-
 // New prepares a model that Suits, and solves it with nothing bought.
 func New(ctx context.Context, m *model.Model) (*Solver, error) {
 	team, _ := m.SoleTeam()
 	s := &Solver{
 		model: m, sign: m.Teams[team].Sign, scale: m.Weights(), equations: equationsOf(m),
 		initial: make([]information, len(m.Agents)), start: make([]*posterior, len(m.Agents)),
-		bases: map[key]*parallel.Once[*base]{}, costs: map[key]float64{},
 	}
-	s.q, _ = onFeatures(m.Costs[0].Q, m.Basis)
+	s.setMemos()
 	for d, weight := range s.scale {
 		s.scale[d] = -s.sign / math.Sqrt(weight)
+	}
+	q, _ := onFeatures(m.Costs[0].Q, m.Basis)
+	for i := range m.Agents {
+		s.targetMaps = append(s.targetMaps, s.newTargetMap(i, q))
 	}
 	s.firstSensorRow = m.Pick.Rows
 	if e := slices.IndexFunc(m.Candidates, func(c model.Candidate) bool { return c.Sensor }); e >= 0 {
 		s.firstSensorRow = m.SensorSignal(e).First
 	}
-	s.lowRank = lowRankOf(m, s.q)
+	s.lowRank = lowRankOf(m, q)
 	for i := 0; i < len(m.Agents) && s.lowRank != nil; i++ {
-		gram, variances := s.lowRank.gram(s.sparseTargets(i), m.Threads)
+		gram, variances := s.lowRank.gram(s.targetMaps[i].own, m.Threads)
 		s.lowRank.grams, s.lowRank.variances = append(s.lowRank.grams, gram), append(s.lowRank.variances, variances)
 	}
 	s.constant, s.cancelled = s.perfectCost()
@@ -147,30 +128,6 @@ func (s *Solver) completesExplicitly() bool {
 	return true
 }
 
-// targets returns an agent's T x, for columns x of features.
-func (s *Solver) targets(agent int, x dense.Matrix) dense.Matrix {
-	a := s.model.Agents[agent]
-	all := linop.Apply(s.q, x)
-	defer dense.Release(all)
-	own := all.RowRange(a.First, a.First+a.Decisions).Clone()
-	own.ScaleRows(s.scale[a.First:])
-	return own
-}
-
-// loadings returns an agent's T'w, for columns w of weights on its targets.
-func (s *Solver) loadings(agent int, w dense.Matrix) dense.Matrix {
-	a := s.model.Agents[agent]
-	all := dense.Borrow(s.model.Decisions, w.Cols)
-	all.Zero()
-	own := all.RowRange(a.First, a.First+a.Decisions)
-	own.CopyFrom(w)
-	own.ScaleRows(s.scale[a.First:])
-	return linop.Chain(all, s.q.T())
-}
-
-// keptCosts bounds the agents' costs that are remembered.
-const keptCosts = 200_000
-
 // Cost is the deciding team's optimal cost once the set is bought.
 func (s *Solver) Cost(ctx context.Context, set []int) (float64, error) {
 	changes := s.model.Changes(set)
@@ -195,24 +152,13 @@ func (s *Solver) Cost(ctx context.Context, set []int) (float64, error) {
 
 // agentCost remembers its results, since most sets of a search leave most agents as they were.
 func (s *Solver) agentCost(ctx context.Context, agent int, held information) (float64, error) {
-	at := held.key(agent)
-	s.mutex.Lock()
-	cost, known := s.costs[at]
-	s.mutex.Unlock()
-	if known {
-		return cost, nil
-	}
-	p, err := s.posterior(ctx, agent, held)
-	if err != nil {
-		return 0, err
-	}
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if len(s.costs) >= keptCosts {
-		clear(s.costs)
-	}
-	s.costs[at] = p.cost
-	return p.cost, nil
+	return s.costs.get(held.key(agent), func() (float64, error) {
+		p, err := s.posterior(ctx, agent, held)
+		if err != nil {
+			return 0, err
+		}
+		return p.cost, nil
+	})
 }
 
 // Costs gives every team's cost once the set is bought.
