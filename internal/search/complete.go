@@ -147,17 +147,8 @@ func (c *seeker) tightestNeed(money float64) (options []int, met bool) {
 	if met && len(c.set) < c.space.Min {
 		return c.space.byPrice, false
 	}
-	slices.SortStableFunc(options, func(a, b int) int { return c.needsServed(b) - c.needsServed(a) })
+	slices.SortStableFunc(options, func(a, b int) int { return c.coverage.needsServed(b) - c.coverage.needsServed(a) })
 	return options, met
-}
-
-func (c *seeker) needsServed(e int) (count int) {
-	for _, g := range c.space.groupsOf[e] {
-		if c.coverage.counts[g] < c.space.Groups[g].Min {
-			count++
-		}
-	}
-	return count
 }
 
 func (c *seeker) usableOf(members []int, money float64) []int {

@@ -105,7 +105,7 @@ func (s *Space) solveCover(ctx context.Context, set, free []int, costs []float64
 	}
 	least := math.Inf(1)
 	for range 2 {
-		solution := ilp.Solve(ctx, program, goal)
+		solution := s.solveWithWaivers(ctx, &program, set, free, goal)
 		outcome.effort += solution.Effort
 		outcome.bound = max(outcome.bound, solution.Bound)
 		if math.IsInf(solution.Cost, 1) || outcome.bound > goal.Ceiling {
@@ -129,10 +129,9 @@ func (s *Space) solveCover(ctx context.Context, set, free []int, costs []float64
 	return outcome
 }
 
-// program states the limits, but for the count and the budget. Its first variables are the candidates.
-// Each further one says that a waiver serves one of its groups.
+// program states the limits, but for the count and the budget. It lets each waiver serve all its groups at once.
 func (s *Space) program(set, free []int, costs []float64) ilp.Program {
-	program := ilp.Program{Costs: slices.Clone(costs)}
+	program := ilp.Program{Costs: costs}
 	available := membership(len(costs), with(set, free...))
 	var absent []int
 	for e := range costs {
@@ -140,16 +139,8 @@ func (s *Space) program(set, free []int, costs []float64) ilp.Program {
 			absent = append(absent, e)
 		}
 	}
-	for _, group := range s.Groups {
-		program.Rows = append(program.Rows, atLeast(group.Min, group.Members))
-	}
-	for _, waiver := range s.Waivers {
-		uses := make([]int, len(waiver.Groups))
-		for k, g := range waiver.Groups {
-			uses[k], program.Costs = len(program.Costs), append(program.Costs, 0)
-			program.Rows[g].Literals = append(program.Rows[g].Literals, ilp.Is(uses[k]))
-		}
-		program.Rows = append(program.Rows, atMost(1, uses))
+	for g, group := range s.Groups {
+		program.Rows = append(program.Rows, atLeast(group.Min-len(s.waiversOf[g]), group.Members))
 	}
 	for _, group := range s.Groups {
 		if group.capped() {

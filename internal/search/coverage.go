@@ -47,6 +47,16 @@ func (c *coverage) remove(e int) {
 	}
 }
 
+// needsServed counts a candidate's groups that have too few members.
+func (c *coverage) needsServed(e int) (count int) {
+	for _, g := range c.space.groupsOf[e] {
+		if c.counts[g] < c.space.Groups[g].Min {
+			count++
+		}
+	}
+	return count
+}
+
 // meet gives a group the waivers that it needs, and reports whether its minimum is then met.
 func (c *coverage) meet(g int) bool {
 	for c.missing(g) > 0 {

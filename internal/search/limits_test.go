@@ -50,3 +50,25 @@ func TestEnumerationCountsTheAllowedSets(t *testing.T) {
 		t.Error("270 sets are within a limit of 269")
 	}
 }
+
+// On a ring, a pick sees three places, and every other place has a waiver for itself or a neighbour. So a pick accounts
+// for at most six places, and that is reached.
+func TestACoverWithManyWaiversIsProven(t *testing.T) {
+	const n = 600
+	l := anyOf(n, 0, n)
+	for place := range n {
+		around := []int{(place + n - 1) % n, place, (place + 1) % n}
+		l.Groups = append(l.Groups, Group{Members: sorted(around), Min: 1, Max: 3})
+		if place%2 == 0 {
+			l.Waivers = append(l.Waivers, Waiver{around})
+		}
+	}
+	space, err := NewSpace(t.Context(), l)
+	if err != nil {
+		t.Fatal(err)
+	}
+	least := space.cheapestAllowed(t.Context(), autoWork)
+	if !space.Allows(least.set) || len(least.set) != n/6 || least.bound != n/6 {
+		t.Errorf("%d picks with the bound %v, want %d", len(least.set), least.bound, n/6)
+	}
+}

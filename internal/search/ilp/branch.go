@@ -208,23 +208,11 @@ func (t *tree) tryNearby(ctx context.Context) {
 
 // offerSolution keeps the relaxation's whole solution if it is better, and truly meets every row.
 func (t *tree) offerSolution() {
-	values, cost := make([]bool, len(t.Costs)), 0.0
+	values := make([]bool, len(t.Costs))
 	for v := range values {
-		if t.lp.value[v] > 0.5 {
-			values[v], cost = true, cost+t.Costs[v]
-		}
+		values[v] = t.lp.value[v] > 0.5
 	}
-	for _, row := range t.Rows {
-		for _, l := range row.Literals {
-			if values[l.variable()] != l.negated() {
-				row.Need--
-			}
-		}
-		if row.Need > 0 {
-			return
-		}
-	}
-	if cost < t.bestCost {
+	if cost := t.CostOf(values); cost < t.bestCost {
 		t.best, t.bestCost = values, cost
 	}
 }

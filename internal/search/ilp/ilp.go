@@ -1,5 +1,5 @@
 // Package ilp solves 0-1 programs whose rows say "at least so many of these literals are true".
-// Covers, group maxima, rules and matchings all have that form.
+// Covers, group maxima and rules all have that form.
 //
 // Reductions (reduce.go) fix most variables of a sparse cover and leave independent components.
 // Each is solved by branch and cut (branch.go) on its linear relaxation (simplex.go), which
@@ -35,6 +35,26 @@ type Row struct {
 type Program struct {
 	Costs []float64
 	Rows  []Row
+}
+
+// CostOf returns the cost of some values, or +Inf if they break a row.
+func (p Program) CostOf(values []bool) (total float64) {
+	for _, row := range p.Rows {
+		for _, l := range row.Literals {
+			if values[l.variable()] != l.negated() {
+				row.Need--
+			}
+		}
+		if row.Need > 0 {
+			return math.Inf(1)
+		}
+	}
+	for v, cost := range p.Costs {
+		if values[v] {
+			total += cost
+		}
+	}
+	return total
 }
 
 // Goal says when Solve may stop short of a proof.
