@@ -39,7 +39,7 @@ func (r *run) floors(ctx context.Context, around Neighbourhood, size int, candid
 	if counter, ok := around.(Counter); ok {
 		r.work.evaluations += counter.Evaluations()
 	}
-	r.work.spent += r.stepEffort(size) + floorEffort*float64(len(candidates))
+	r.work.spent += r.stepEffort(size) + rebuildEffort(around) + floorEffort*float64(len(candidates))
 	return floors, err
 }
 
@@ -54,7 +54,7 @@ func (r *run) tryMoves(ctx context.Context, around Neighbourhood, size int, move
 		r.work.spent += r.stepEffort(size)
 		return costs, err
 	}
-	each := r.stepEffort(size)
+	each := r.stepEffort(size) + rebuildEffort(around)
 	if _, plain := around.(*plainNeighbourhood); plain {
 		each = r.f.Effort(size + 1)
 	}
@@ -66,6 +66,13 @@ func (r *run) tryMoves(ctx context.Context, around Neighbourhood, size int, move
 // stepEffort estimates one update of a function's own neighbourhood: a solve for one pick, and its reduction by the others.
 func (r *run) stepEffort(size int) float64 {
 	return r.f.Effort(1) + reductionEffort*float64(size*len(r.space.Prices))
+}
+
+func rebuildEffort(around Neighbourhood) float64 {
+	if rebuilder, ok := around.(Rebuilder); ok {
+		return rebuilder.RebuildEffort()
+	}
+	return 0
 }
 
 // evaluate solves sets afresh, and offers them as incumbents. They must be allowed.

@@ -58,6 +58,12 @@ type Counter interface {
 	Evaluations() int
 }
 
+// Rebuilder is a Neighbourhood whose every step redoes work that grows with the set.
+type Rebuilder interface {
+	// RebuildEffort estimates that work, for one trial or one pass over the floors.
+	RebuildEffort() float64
+}
+
 // Move adds one candidate, or several that are allowed only together.
 type Move struct {
 	Add    []int

@@ -34,6 +34,16 @@ func (sc *screen) around(ctx context.Context, set []int) (search.Neighbourhood, 
 
 func (n *screened) Cost() float64 { return n.st.cost }
 
+// RebuildEffort implements search.Rebuilder. A trial factors the receiver's readings anew, which tells once it has bought hundreds.
+func (n *screened) RebuildEffort() float64 {
+	const perCube = 0.5 // about five operations, at the speed of dense arithmetic
+	cubes, agents := 0.0, len(n.screen.offers)
+	for i := range agents {
+		cubes += math.Pow(float64(n.st.system.rank(i)), 3) - math.Pow(float64(n.screen.solver.base.system.rank(i)), 3)
+	}
+	return perCube * cubes / float64(agents)
+}
+
 func (n *screened) Floors(ctx context.Context, candidates []int) ([]float64, error) {
 	var stale []int
 	for _, e := range candidates {
