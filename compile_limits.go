@@ -33,7 +33,7 @@ func (c *compiled) readGroups(groupNames *names) error {
 		if err != nil {
 			return err
 		}
-		limit := search.Group{Name: group.Name, Members: members, Min: group.Min, Max: max(len(members), group.Min)}
+		limit := search.Group{Name: group.Name, Purpose: group.Purpose, Members: members, Min: group.Min, Max: max(len(members), group.Min)}
 		if group.Max != nil {
 			limit.Max = *group.Max
 		}

@@ -50,7 +50,8 @@ type Settings struct {
 	// in the unit of the problem's Measure. None of the three needs a Limit.
 	Cheapest            bool
 	Target, TargetError *float64
-	// Against is a design of the caller's own, to be set beside the best one. Without a Limit, its price is the budget.
+	// Against is a design of the caller's own, to be set beside the best one. Without a Limit, its price is the budget;
+	// if no allowed set is that cheap, the cheapest one is sought.
 	Against []string
 
 	// Everything asks for Result.Everything even where it takes some seconds.
@@ -130,6 +131,8 @@ type designer struct {
 	target   *float64 // a whole cost
 	own      []int    // the set of Settings.Against
 	started  time.Time
+	// ownIsTooCheap says that the price of that set, as a budget, left nothing to choose from.
+	ownIsTooCheap bool
 
 	points    []point
 	skipped   []error // why the other limits have no answer
@@ -163,6 +166,10 @@ func newDesigner(ctx context.Context, p *Problem, limits []Limit, settings Setti
 	}
 	for _, limit := range limits {
 		err := d.addPoint(ctx, limit)
+		if errors.Is(err, ErrInfeasible) && len(limits) == 1 && limit == (Limit{}) && !d.settings.Cheapest {
+			d.settings.Cheapest, d.ownIsTooCheap = true, true
+			err = d.addPoint(ctx, limit)
+		}
 		if err != nil && !d.skip(err) {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/infostruct/infostruct/internal/search"
 )
@@ -31,6 +32,7 @@ func (d *designer) result(ctx context.Context, at point, f *finding) (*Result, e
 	}
 	r.Required = append(r.Required, c.candidateNames.of(space.Require)...)
 	r.Forbidden = append(r.Forbidden, c.candidateNames.of(space.Forbid)...)
+	r.Purposes = space.Purposes()
 	lenient, cancel := search.WithGrace(ctx)
 	defer cancel()
 	// A set that breaks a rule cannot be had. Its cost may still serve as a bound.
@@ -219,8 +221,9 @@ func (d *designer) addAgainst(ctx context.Context, r *Result, f *finding, space 
 		return err
 	}
 	own := &Against{
-		Selected: solution.With, Cost: solution.Costs[r.Team], Price: space.Price(d.own), Allowed: space.Admits(d.own),
+		Selected: solution.With, Cost: solution.Costs[r.Team], Price: space.Price(d.own), Unmet: space.Unmet(d.own),
 	}
+	own.Allowed = own.Unmet == nil
 	if d.measure() != nil {
 		own.Measure = solution.Measure
 	}
@@ -237,7 +240,8 @@ func (d *designer) addAgainst(ctx context.Context, r *Result, f *finding, space 
 	}
 	cost := o.shown(ctx, better.Set, better.Cost)
 	own.BestSwap = &Exchange{
-		Drop: onlyIn(d.own, better.Set), Add: onlyIn(better.Set, d.own), Cost: cost, Measure: d.inOwnUnit(&cost),
+		Drop: onlyIn(d.own, better.Set), Add: onlyIn(better.Set, d.own),
+		Price: space.Price(better.Set), Cost: cost, Measure: d.inOwnUnit(&cost),
 	}
 	return nil
 }
@@ -252,6 +256,13 @@ func (d *designer) warnings(r *Result, f *finding, space *search.Space, set []in
 	if plainCount && len(r.Steps) < min(*most, len(space.Open())) && r.Stop == Finished {
 		warnings = append(warnings,
 			fmt.Sprintf("only %d of up to %d were picked, because further picks gain nothing", len(r.Steps), *most))
+	}
+	if m := d.measure(); m != nil && d.settings.Target != nil && len(set) == 0 {
+		warnings = append(warnings, fmt.Sprintf("the target is a cost, and allows an error of %s; target-error takes that unit",
+			strings.TrimSpace(fmt.Sprintf("%.4g %s", m.Value(*d.target), m.Unit))))
+	}
+	if d.ownIsTooCheap {
+		warnings = append(warnings, "no set that meets the limits is as cheap as your plan, so it is set beside the cheapest that does")
 	}
 	if f.found.Valueless > 0 || math.IsInf(f.found.Baseline, 1) {
 		reason, _ := d.compiled.lack()
@@ -279,7 +290,8 @@ func (d *designer) pickWarnings(r *Result, f *finding, set []int) (warnings []st
 		}
 		before, from = step.Cost, i+1
 	}
-	if len(idle) > 0 {
+	// The cheapest set without a target holds only what the limits call for.
+	if len(idle) > 0 && (!r.Cheapest || r.Target != nil) {
 		warnings = append(warnings, "these picks gain nothing beyond those before them: "+quoted(idle))
 	}
 	return warnings

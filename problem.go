@@ -120,6 +120,8 @@ type Group struct {
 	Candidates []string
 	Min        int
 	Max        *int // nil means no limit
+	// Purpose says what the groups that share it ask for together, such as "every bus seen by a PMU". Results state it among their limits.
+	Purpose string
 }
 
 // Waiver stands in for one missing pick in any one of its groups, as a bus without injection

@@ -31,6 +31,8 @@ type Result struct {
 	Forbidden []string `json:"forbidden,omitempty"`
 	Groups    int      `json:"groups,omitempty"`
 	Rules     int      `json:"rules,omitempty"`
+	// Purposes counts the groups by their Purpose, where they have one.
+	Purposes map[string]int `json:"purposes,omitempty"`
 
 	// Cheapest says that the least price was sought, under Settings.Cheapest or a target. Optimal is then about
 	// the price, and Bound, Gap and Alternatives are about the sets that are no dearer than this one.
@@ -89,7 +91,8 @@ type Against struct {
 	Selected []string  `json:"selected"`
 	Cost     float64   `json:"cost"`
 	Price    float64   `json:"price"`
-	Allowed  bool      `json:"allowed"` // it meets the limits of the Result
+	Allowed  bool      `json:"allowed"`         // it meets the limits of the Result
+	Unmet    []string  `json:"unmet,omitempty"` // otherwise, how it fails them
 	Measure  *Measured `json:"measure,omitempty"`
 	// BestSwap is the exchange of one pick that gains most, or nil if none was found to gain.
 	BestSwap *Exchange `json:"best_swap"`
@@ -102,6 +105,7 @@ type Against struct {
 type Exchange struct {
 	Drop    string   `json:"drop"`
 	Add     string   `json:"add"`
+	Price   float64  `json:"price"`             // of the design after it
 	Cost    float64  `json:"cost"`              // after it
 	Measure *float64 `json:"measure,omitempty"` // the same in the model's own unit
 }

@@ -200,10 +200,6 @@ func (d *dcFlow) describe() {
 	if d.hasConventionalMeters() {
 		d.Assumef("Other meters read injections and flows with errors of standard deviation %.4g per unit.", d.scadaNoise)
 	}
-	if d.options.Model == "" && d.options.Slack == "" && d.options.SCADA == "" {
-		d.Premise = "DC flow, one slack bus, and no meters but those on ties"
-		d.Refinements = []string{"model: ac", "slack: shared", "scada: all"}
-	}
 	d.Assumef("Power flow is DC and static: there are no losses, voltages or reactive power, no limits on lines " +
 		"or generators, and no outages.")
 }

@@ -11,6 +11,8 @@ package grid
 
 import (
 	"context"
+	"fmt"
+	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/matpower"
 	"github.com/infostruct/infostruct/internal/format/psse"
@@ -96,6 +98,7 @@ func (b *builder) build(ctx context.Context, c *matpower.Case) (*network.Model, 
 		return nil, err
 	}
 	b.flow.describe()
+	b.statePremise()
 	if len(b.unused) > 0 {
 		b.Warnf("under these settings, %s has no effect", netmodel.Some(b.unused))
 	}
@@ -112,6 +115,25 @@ func (b *builder) build(ctx context.Context, c *matpower.Case) (*network.Model, 
 		model.Problem.Nonlinear = ac.nonlinear(objective.Order)
 	}
 	return model, nil
+}
+
+// statePremise names each default that the user has left as it is, and that can change the advice altogether.
+func (b *builder) statePremise() {
+	var parts []string
+	state := func(applies bool, premise, refinement string) {
+		if applies {
+			parts, b.Refinements = append(parts, premise), append(b.Refinements, refinement)
+		}
+	}
+	o, isDC := b.options, b.model == modelDC
+	state(isDC && o.Model == "", "DC flow", "model: ac")
+	state(isDC && o.Slack == "", "one slack bus", "slack: shared")
+	state(o.SCADA == "", "no SCADA", "scada: all")
+	state(o.Areas == 0 && o.AreaFile == "" && b.AreaCount() > 1, fmt.Sprintf("%d separate control centres", b.AreaCount()), "areas: 1")
+	if last := len(parts) - 1; last > 0 {
+		parts = []string{strings.Join(parts[:last], ", "), parts[last]}
+	}
+	b.Premise = strings.Join(parts, " and ")
 }
 
 func (b *builder) solveFlow(ctx context.Context) (err error) {

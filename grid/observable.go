@@ -14,6 +14,12 @@ const (
 	observableRedundant     = "redundant"
 )
 
+var observableRules = map[string]string{
+	observablePlain:         "every bus seen by a PMU",
+	observableRedundant:     "every bus seen by two PMUs",
+	observableZeroInjection: "every bus seen by a PMU or resolved by a bus without injection",
+}
+
 // observability asks that PMUs see every bus. A PMU sees its own bus and the neighbours, so each bus gives a
 // group: the PMUs for sale around it, less what installed ones already see. Kirchhoff's current law at a bus
 // without injection resolves one unseen bus around it, which is a waiver among those groups.
@@ -29,7 +35,7 @@ func (b *builder) observability() ([]infostruct.Group, []infostruct.Waiver, erro
 	var hopeless []int
 	groupOf := make([]string, len(b.buses)) // empty where the bus needs nothing more
 	for bus := range b.buses {
-		group := infostruct.Group{Name: b.sensorName("seen", bus), Min: b.timesSeen(bus)}
+		group := infostruct.Group{Name: b.sensorName("seen", bus), Min: b.timesSeen(bus), Purpose: observableRules[b.observable]}
 		around := b.neighbourhood(bus)
 		for _, other := range around {
 			name := b.sensorName(kindPMU, other)
@@ -52,7 +58,8 @@ func (b *builder) observability() ([]infostruct.Group, []infostruct.Waiver, erro
 		return nil, nil, netmodel.Errorf("observable", "%s observability is out of reach: too few PMUs are installed or "+
 			"for sale at bus %s and its neighbours", b.observable, netmodel.Some(hopeless))
 	}
-	b.describeObservability()
+	b.Assumef("The design must have %s. A PMU of any area sees its own bus and the neighbours; other meters do not count.",
+		observableRules[b.observable])
 	return groups, b.waivers(groupOf), nil
 }
 
@@ -100,13 +107,4 @@ func (t *topology) neighbourhood(bus int) []int {
 	}
 	slices.Sort(around)
 	return slices.Compact(around)
-}
-
-func (b *builder) describeObservability() {
-	rule := map[string]string{
-		observablePlain:         "Every bus must be seen by a PMU",
-		observableRedundant:     "Every bus must be seen by two PMUs",
-		observableZeroInjection: "Every bus must be seen by a PMU, or be the one that a bus without injection resolves",
-	}
-	b.Assumef("%s. A PMU of any area sees its own bus and the neighbours; other meters do not count.", rule[b.observable])
 }

@@ -145,10 +145,15 @@ func TestMeasures(t *testing.T) {
 	}
 }
 
-func TestOnlyThePlainDefaultStatesItsPremise(t *testing.T) {
-	for _, options := range []grid.Options{{}, {Model: "ac"}, {Slack: "shared"}, {SCADA: "all"}} {
-		isPlain := options.Model+options.Slack+options.SCADA == ""
-		testkit.Equal(t, mustRead(t, "", options).Premise != "", isPlain)
+func TestThePremiseNamesEachDefaultThatIsLeft(t *testing.T) {
+	for want, options := range map[string]grid.Options{
+		"DC flow, one slack bus, no SCADA and 3 separate control centres": {},
+		"DC flow and one slack bus":                                       {SCADA: "all", Areas: 2},
+		"no SCADA":                                                        {Model: "dc", Slack: "shared", Areas: 1},
+		"3 separate control centres":                                      {Model: "ac", SCADA: "all"},
+		"":                                                                {Model: "ac", SCADA: "none", Areas: 1},
+	} {
+		testkit.Equal(t, mustRead(t, "", options).Premise, want)
 	}
 }
 

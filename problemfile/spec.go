@@ -132,6 +132,7 @@ type groupSpec struct {
 	Candidates []string `key:"candidates" help:"Candidates or families."`
 	Min        int      `key:"min" help:"At least this many are chosen (default 0)."`
 	Max        *int     `key:"max" help:"At most this many are chosen (default no limit)."`
+	Purpose    string   `key:"purpose" help:"What the groups that share this text ask for together. Results state it among their limits."`
 }
 
 type ruleSpec struct {

@@ -27,7 +27,7 @@ func Contest(ctx context.Context, w io.Writer, source Source, r *infostruct.Cont
 		for team, names := range lead.Selected {
 			play[team] = []infostruct.Play{{Selected: names, Probability: 1}}
 		}
-		p.Headline, p.Verdict, p.Proven = render.LeadText(r, lead, listed), render.LeadVerdict(lead), lead.Optimal
+		p.Headline, p.Verdict, p.Proven = render.LeadText(r, lead, render.UnitOf(source.Problem), listed), render.LeadVerdict(lead), lead.Optimal
 		p.Sections = []section{leadSection(r, lead)}
 	case len(r.Equilibria) > 0:
 		play, costs = r.Equilibria[0].Play, r.Equilibria[0].Costs

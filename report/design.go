@@ -55,7 +55,7 @@ func decision(r *infostruct.Result) string {
 	if len(r.Selected) > 5 {
 		what = render.Kinds(r.Steps)
 	}
-	return fmt.Sprintf("%s %s for a price of %s: %s.", buyer, what, render.Number(r.Price), render.Outcome(r))
+	return fmt.Sprintf("%s %s for a price of %s: %s.", buyer, what, render.Price(r.Price), render.Outcome(r))
 }
 
 func costSection(r *infostruct.Result) section {
@@ -126,7 +126,7 @@ func picksSection(r *infostruct.Result) section {
 			worth = numeric(s.amount(rise)).withBar(rise, most)
 		}
 		pick := cell{Text: step.Candidate, Note: role(step), Class: "name"}
-		t.add(slices.Concat([]cell{numeric(strconv.Itoa(i + 1)), pick, number(step.Price)}, after, []cell{worth})...)
+		t.add(slices.Concat([]cell{numeric(strconv.Itoa(i + 1)), pick, numeric(render.Price(step.Price))}, after, []cell{worth})...)
 	}
 	if !slices.ContainsFunc(r.Steps, func(s infostruct.Step) bool { return s.Worth != nil }) {
 		t.dropLastColumn()
@@ -156,7 +156,7 @@ func againstSection(r *infostruct.Result) section {
 	for _, plan := range render.Plans(r) {
 		names := abridged(chips("", plan.Selected))
 		label := cell{Text: capital(plan.Label), Class: "name"}
-		t.add(slices.Concat([]cell{label, numeric(plan.PriceText())}, s.cells(plan.Cost), []cell{names})...)
+		t.add(slices.Concat([]cell{label, numeric(render.Price(plan.Price))}, s.cells(plan.Cost), []cell{names})...)
 	}
 	return section{"against", "Your plan beside this design", []block{{Text: render.Comparison(r), Table: t}}}
 }
@@ -165,14 +165,16 @@ func runnersUpSection(r *infostruct.Result) section {
 	if len(r.Alternatives) < 2 {
 		return section{}
 	}
-	t := newTable("alternatives", "Change from the design", ">Price", ">Cost", ">Extra cost")
-	t.add(cell{Text: "none", Class: "quiet"}, number(r.Price), number(r.Cost), numeric(""))
+	s := scaleOf(r)
+	t := newTable("alternatives", slices.Concat([]string{"Change from the design", ">Price"}, s.headings("Cost"), []string{">Extra cost"})...)
+	t.add(slices.Concat([]cell{{Text: "none", Class: "quiet"}, numeric(render.Price(r.Price))}, s.cells(r.Cost), []cell{numeric("")})...)
 	for _, other := range r.Alternatives[1:] {
 		extra := strconv.FormatFloat(other.Cost-r.Cost, 'g', 3, 64)
 		if render.Number(other.Cost) == render.Number(r.Cost) && other.Cost-r.Cost < 1e-12*max(r.Cost, -r.Cost) {
 			extra = "a tie"
 		}
-		t.add(change(r.Selected, other.Selected), number(other.Price), number(other.Cost), numeric(extra))
+		lead := []cell{change(r.Selected, other.Selected), numeric(render.Price(other.Price))}
+		t.add(slices.Concat(lead, s.cells(other.Cost), []cell{numeric(extra)})...)
 	}
 	text := "These are close rivals within the same limits. Sets that were not tried may do better."
 	if r.Ranked {
@@ -206,7 +208,7 @@ func designOverlay(r *infostruct.Result) overlay {
 func designMarks(r *infostruct.Result) (marks []mark) {
 	s := scaleOf(r)
 	for i, step := range r.Steps {
-		tip := fmt.Sprintf("%s: %s, price %s", step.Candidate, role(step), render.Number(step.Price))
+		tip := fmt.Sprintf("%s: %s, price %s", step.Candidate, role(step), render.Price(step.Price))
 		if step.Worth != nil {
 			tip += ", worth " + s.amount(s.rise(r.Cost, *step.Worth))
 		}

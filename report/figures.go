@@ -59,10 +59,10 @@ func (s scale) cells(cost float64) []cell {
 
 // designFigures returns the numbers under the headline, and the ID of the one that matters most.
 func designFigures(r *infostruct.Result) (figures []figure, main string) {
-	figures = []figure{{"price", "Price", render.Number(r.Price), render.Kinds(r.Steps)}}
+	figures = []figure{{"price", "Price", render.Price(r.Price), render.Kinds(r.Steps)}}
 	if r.Cheapest && !r.Optimal && r.PriceBound != nil {
 		figures = append(figures,
-			figure{"price-bound", "Least price", render.Number(*r.PriceBound), "no allowed set is below it"})
+			figure{"price-bound", "Least price", render.Price(*r.PriceBound), "no allowed set is below it"})
 	}
 	outcome := append(scoreFigures(r), outcomeFigures(r)...)
 	figures = append(figures, outcome...)

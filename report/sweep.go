@@ -126,7 +126,7 @@ func sweepTable(results []*infostruct.Result) section {
 	t := newTable("sweep", slices.Concat(head, s.headings("Cost"), []string{">Bound", "Change from the row above"})...)
 	var before []string
 	for _, r := range results {
-		row := []cell{{Text: render.LimitText(r.Limit), Class: "name"}, number(r.Price)}
+		row := []cell{{Text: render.LimitText(r.Limit), Class: "name"}, numeric(render.Price(r.Price))}
 		for _, score := range render.ScoreCells(results[0], r) {
 			row = append(row, numeric(score))
 		}

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -15,6 +17,7 @@ import (
 	"github.com/infostruct/infostruct"
 	"github.com/infostruct/infostruct/internal/base/version"
 	"github.com/infostruct/infostruct/internal/cli/render"
+	"github.com/infostruct/infostruct/problemfile"
 )
 
 // The exit statuses.
@@ -96,6 +99,12 @@ func flagHint(command *cobra.Command, err error) string {
 	return ""
 }
 
+// wantedBy says what each of the flags' parsers takes.
+var wantedBy = map[string]string{
+	"ParseFloat": "a plain number, such as 0.15", "ParseInt": "a whole number", "ParseUint": "a whole number, zero or more",
+	"ParseBool": "true or false",
+}
+
 func (a *app) root() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "infostruct",
@@ -120,6 +129,12 @@ Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.`,
 			return nil
 		},
 	}
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		if number, failed := errors.AsType[*strconv.NumError](err); failed {
+			return errors.New(strings.Replace(err.Error(), number.Error(), "it must be "+wantedBy[number.Func], 1))
+		}
+		return err
+	})
 	root.SetArgs(append([]string{}, a.rawArgs...))
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
@@ -143,6 +158,12 @@ func (a *app) warn(warnings []string) {
 	for _, warning := range warnings {
 		fmt.Fprintf(a.stderr, "warning: %s\n", render.Lines(warning))
 	}
+}
+
+// addWarnings shows a result's warnings, and puts the file's before them, so that a program that reads the JSON misses none.
+func (a *app) addWarnings(file *problemfile.File, warnings *[]string) {
+	a.warn(*warnings)
+	*warnings = slices.Concat(file.Warnings, *warnings)
 }
 
 // print writes a result as JSON, or as the table that draw makes.

@@ -46,7 +46,7 @@ With --leader one commits first, and gets the design that does best after the ot
 			if err != nil {
 				return err
 			}
-			a.warn(result.Warnings)
+			a.addWarnings(file, &result.Warnings)
 			source := a.source(args[0], file)
 			source.Required, source.Forbidden = settings.Require, settings.Forbid
 			forced := render.Forced(settings.Require, settings.Forbid)

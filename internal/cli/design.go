@@ -43,8 +43,9 @@ func (a *app) designCommand() *cobra.Command {
 or the cheapest that meet the limits or a target.
 The answer is proven optimal, or comes with a bound on how much it can miss.
 Ctrl-C prints the best set so far.`,
-		Example: `  infostruct design case.m -k 20 --report design.html --save strategies.mat
+		Example: `  infostruct design case.m --model ac --scada all -k 20 --report design.html --save strategies.mat
   infostruct design problem.yaml --budget 5 --require probe --top 3
+  infostruct design case.m --model ac --observable plain --cheapest
   infostruct design case.m -k 3 --against pmu-11,pmu-21,pmu-31
   infostruct design readings.csv --target-error 0.5
   infostruct design game.yaml --team red --at-most 2 --method exact`,
@@ -71,7 +72,7 @@ Ctrl-C prints the best set so far.`,
 			if err != nil {
 				return err
 			}
-			a.warn(result.Warnings)
+			a.addWarnings(file, &result.Warnings)
 			reported := a.reportDesign(command.Context(), reportPath, args[0], file, settings, result)
 			written := errors.Join(saved.writeDesign(command.Context(), file, result, a.threads), reported)
 			return errors.Join(written, a.printDesign(file, result))
@@ -88,7 +89,6 @@ Ctrl-C prints the best set so far.`,
 	flags.BoolVar(&settings.Cheapest, "cheapest", false, "buy the allowed set of least price")
 	flags.Float64Var(&target, "target", 0, "buy the cheapest set whose cost is at most this")
 	flags.Float64Var(&targetError, "target-error", 0, "as --target, in the model's own unit")
-	command.MarkFlagsMutuallyExclusive("target", "target-error")
 	flags.StringSliceVar(&settings.Against, "against", nil, "your own plan, to set beside the best one")
 	flags.IntVar(&settings.Top, "top", 0, "list this many best sets")
 	a.bindCluster(command, &settings.Executor)

@@ -47,7 +47,7 @@ func (a *app) printDesign(file *problemfile.File, result *infostruct.Result) err
 		*infostruct.Result
 		*dynamicFacts
 	}{result, facts}, func(page *render.Page) {
-		page.Design(result)
+		page.Design(result, render.UnitOf(file.Problem))
 		if facts != nil {
 			page.DynamicDesign(result, file.Dynamics, facts.Pattern)
 		}

@@ -34,7 +34,7 @@ that greedy is sure to reach.`,
 			}
 			// No gains are given here.
 			result.Warnings = slices.DeleteFunc(result.Warnings, func(w string) bool { return w == dynamics.GainsCaveat })
-			a.warn(result.Warnings)
+			a.addWarnings(file, &result.Warnings)
 			return a.print(result, func(page *render.Page) { page.Modularity(result) })
 		},
 	}

@@ -44,7 +44,7 @@ func (a *app) source(name string, file *problemfile.File) report.Source {
 	if name == "-" {
 		source.Name = "standard input"
 	}
-	source.Problem, source.Map, source.Assumptions, source.Warnings = file.Problem, file.Map, file.Assumptions, file.Warnings
+	source.Problem, source.Map, source.Assumptions = file.Problem, file.Map, file.Assumptions
 	source.Dynamics, source.Premise = file.Dynamics, a.premise
 	return source
 }

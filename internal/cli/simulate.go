@@ -32,7 +32,7 @@ and for a linearised model they go through the nonlinear system.`,
 			if err != nil {
 				return err
 			}
-			a.warn(simulation.Warnings)
+			a.addWarnings(file, &simulation.Warnings)
 			return a.print(simulation, func(page *render.Page) { page.Simulation(simulation, render.UnitOf(file.Problem)) })
 		},
 	}

@@ -34,7 +34,7 @@ With several teams, give the Nash equilibrium and each team's value.`,
 			if err != nil {
 				return err
 			}
-			a.warn(solution.Warnings)
+			a.addWarnings(file, &solution.Warnings)
 			return errors.Join(saved.write(solution), a.printSolution(file, solution))
 		},
 	}

@@ -52,7 +52,7 @@ The time limit applies to each point.`,
 			if err != nil {
 				return err
 			}
-			a.warn(results[len(results)-1].Warnings)
+			a.addWarnings(file, &results[len(results)-1].Warnings)
 			written := a.writeReport(command.Context(), reportPath, func(ctx context.Context, w io.Writer) error {
 				return report.Sweep(ctx, w, a.source(args[0], file), results)
 			})

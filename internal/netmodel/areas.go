@@ -55,6 +55,9 @@ func (n *Network) SetAreas(count int, file string, ignored map[int]bool, groupin
 	return nil
 }
 
+// AreaCount is the number of areas, once they are set.
+func (n *Network) AreaCount() int { return len(n.areas) }
+
 func defaultAreas(nodes int) int {
 	if nodes >= 500 {
 		return 8

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -25,7 +26,7 @@ func (s *Space) conflict(ctx context.Context) error {
 	}
 	filter.sift(ctx, s.eachLimit())
 	named, shown, least := filter.needed, 12, s.leastNeeded(ctx)
-	if least != "" {
+	if least != "" && s.isCover {
 		shown = 4 // that figure says more than the groups' names
 	}
 	if more := len(named) - shown; more > 0 {
@@ -38,19 +39,23 @@ func (s *Space) conflict(ctx context.Context) error {
 
 // leastNeeded says what a cover takes, where that is more than the count or the budget allows.
 func (s *Space) leastNeeded(ctx context.Context) string {
-	if !s.isCover {
+	if s.minima < 2 {
 		return ""
 	}
 	limits := s.Limits
 	limits.Min, limits.Max, limits.Budget = 0, math.MaxInt, math.Inf(1)
 	free := index(limits, nil)
+	groups := "The groups"
+	if purposes := s.Purposes(); purposes != nil {
+		groups += " (" + strings.Join(slices.Sorted(maps.Keys(purposes)), "; ") + ")"
+	}
 	picks := free.solveCover(ctx, nil, s.open, s.unitPrices(), untilProven(second)).bound
 	if picks > float64(s.Max) && !math.IsInf(picks, 1) {
-		return fmt.Sprintf(". The groups take at least %g picks", picks)
+		return fmt.Sprintf(". %s take at least %g picks", groups, picks)
 	}
 	price := free.solveCover(ctx, nil, s.open, s.Prices, untilProven(second)).bound
 	if price > s.spendable() && !math.IsInf(price, 1) {
-		return fmt.Sprintf(". The groups take a price of at least %.10g", price)
+		return fmt.Sprintf(". %s take a price of at least %.10g", groups, price)
 	}
 	return ""
 }
@@ -94,7 +99,7 @@ func (s *Space) eachLimit() (limits []limit) {
 		add(func(l *Limits) { l.Forbid = without(l.Forbid, e) }, "forbid %q", s.Names[e])
 	}
 	for _, e := range s.Require {
-		add(func(l *Limits) { l.Require = without(l.Require, e) }, "require %q (price %g)", s.Names[e], s.Prices[e])
+		add(func(l *Limits) { l.Require = without(l.Require, e) }, "require %q (price %.10g)", s.Names[e], s.Prices[e])
 	}
 	for g, group := range s.Groups {
 		add(func(l *Limits) { l.Groups[g] = Group{} }, "%s", group.describe())
@@ -103,7 +108,7 @@ func (s *Space) eachLimit() (limits []limit) {
 		add(func(l *Limits) { l.Rules = nil }, "%s", describeRules(s.Rules))
 	}
 	if s.hasBudget() {
-		add(func(l *Limits) { l.Budget = math.Inf(1) }, "the budget of %g", s.Budget)
+		add(func(l *Limits) { l.Budget = math.Inf(1) }, "the budget of %.10g", s.Budget)
 	}
 	anyCount := func(l *Limits) { l.Min, l.Max = 0, math.MaxInt }
 	if s.Min > 0 {

@@ -24,6 +24,7 @@ type Limits struct {
 
 // Group bounds how many of its members are chosen.
 type Group struct {
+	Purpose  string // shared by the groups that ask for one thing together, or empty
 	Name     string
 	Members  []int
 	Min, Max int

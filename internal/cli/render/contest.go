@@ -92,7 +92,7 @@ func Follower(r *infostruct.ContestResult, lead *infostruct.Lead) string {
 
 func (p *Page) lead(r *infostruct.ContestResult, lead *infostruct.Lead, unit Unit) {
 	leader, follower := lead.Leader, Follower(r, lead)
-	p.Headf("%s", LeadText(r, lead, Names))
+	p.Headf("%s", LeadText(r, lead, unit, Names))
 	p.Gap()
 	cost := Number
 	if lead.Unopposed != nil {
@@ -113,17 +113,20 @@ func (p *Page) lead(r *infostruct.ContestResult, lead *infostruct.Lead, unit Uni
 	p.Gap()
 	p.Linef("Each team's cost: %s. The naive design would cost %s %s more.",
 		TeamCosts(lead.Costs), leader, Number(lead.Naive.Costs[leader]-lead.Costs[leader]))
-	if name, amount := unit.Of(lead.Costs); name != "" {
-		_, naive := unit.Of(lead.Naive.Costs)
-		p.Linef("After the reply the %s is %s, and under the naive design %s.", name, amount, naive)
+	if name, amount := unit.Of(lead.Naive.Costs); name != "" {
+		p.Linef("Under the naive design the %s is %s after the reply.", name, amount)
 	}
 	p.Headf("%s", LeadVerdict(lead))
 }
 
 // LeadText says what the leader should buy; list puts its set into words.
-func LeadText(r *infostruct.ContestResult, lead *infostruct.Lead, list func([]string) string) string {
-	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s its cost is %s.",
-		lead.Leader, list(lead.Selected[lead.Leader]), Follower(r, lead), Number(lead.Costs[lead.Leader]))
+func LeadText(r *infostruct.ContestResult, lead *infostruct.Lead, unit Unit, list func([]string) string) string {
+	outcome := "its cost is " + Number(lead.Costs[lead.Leader])
+	if name, amount := unit.Of(lead.Costs); name != "" {
+		outcome = "the " + name + " is " + amount
+	}
+	return fmt.Sprintf("Team %s should buy %s: after the best reply of %s %s.",
+		lead.Leader, list(lead.Selected[lead.Leader]), Follower(r, lead), outcome)
 }
 
 // LeadVerdict says how much of a leader's result is proven.

@@ -5,17 +5,18 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/infostruct/infostruct"
 )
 
 // Design adds a design: the decision, each pick, and how good it is known to be.
-func (p *Page) Design(r *infostruct.Result) {
+func (p *Page) Design(r *infostruct.Result, unit Unit) {
 	buyer := "Buy"
 	if len(r.Costs) > 1 {
 		buyer = "Team " + r.Team + " buys"
 	}
-	p.Headf("%s %s for a price of %s: %s.", buyer, Kinds(r.Steps), Number(r.Price), Outcome(r))
+	p.Headf("%s %s for a price of %s: %s.", buyer, Kinds(r.Steps), Price(r.Price), Outcome(r))
 	p.sentence(Fitted(r))
 	p.Gap()
 	p.picks(r)
@@ -23,8 +24,8 @@ func (p *Page) Design(r *infostruct.Result) {
 	if len(r.Costs) > 1 {
 		p.Linef("Each team's cost: %s.", TeamCosts(r.Costs))
 	}
-	if m := r.Measure; m != nil && InUnit(r) == nil {
-		p.Linef("The %s is then %s.", m.Name, Amount(m.Value, m.Unit))
+	if name, amount := unit.Of(r.Costs); name != "" && InUnit(r) == nil {
+		p.Linef("The %s is then %s.", name, amount)
 	}
 	p.sentence(WorstText(r.Measure))
 	p.Headf("%s", Verdict(r))
@@ -89,7 +90,7 @@ func (p *Page) picks(r *infostruct.Result) {
 		if step.Joined {
 			after = []string{CountedWith(r.Steps, i)}
 		}
-		pick := []string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Number(step.Price)}
+		pick := []string{strconv.Itoa(i + 1), step.Candidate, Receivers(step), Price(step.Price)}
 		rows = append(rows, append(pick, after...))
 	}
 	// Under a measure, the verdict gives the bound's value.
@@ -109,7 +110,7 @@ func (p *Page) against(r *infostruct.Result) {
 	figures := figuresOf(r)
 	rows := [][]string{slices.Concat([]string{"", "price"}, figures.head("cost"), []string{"set"})}
 	for _, plan := range Plans(r) {
-		row := append([]string{plan.Label, plan.PriceText()}, figures.cells(plan.Cost)...)
+		row := append([]string{plan.Label, Price(plan.Price)}, figures.cells(plan.Cost)...)
 		rows = append(rows, append(row, Listed(plan.Selected)))
 	}
 	p.Table("lrrrl", rows)
@@ -125,11 +126,17 @@ func (p *Page) alternatives(r *infostruct.Result) {
 	} else {
 		p.Headf("The best sets that were found")
 	}
-	rows := [][]string{{"", "cost", "price", "set"}}
-	for i, other := range r.Alternatives {
-		rows = append(rows, []string{strconv.Itoa(i + 1), costsOf(r)(other.Cost), Number(other.Price), Names(other.Selected)})
+	figures := figuresOf(r)
+	head := []string{"cost"}
+	if figures.inUnit != nil {
+		head = figures.head("cost")
 	}
-	p.Table("rrrl", rows)
+	rows := [][]string{slices.Concat([]string{""}, head, []string{"price", "set"})}
+	for i, other := range r.Alternatives {
+		cells := figures.cells(other.Cost)[:len(head)]
+		rows = append(rows, slices.Concat([]string{strconv.Itoa(i + 1)}, cells, []string{Price(other.Price), Names(other.Selected)}))
+	}
+	p.Table(strings.Repeat("r", 2+len(head))+"l", rows)
 }
 
 func (p *Page) weights(weights map[string]float64) {

@@ -28,7 +28,7 @@ func (p *Page) Sweep(results []*infostruct.Result) {
 		if low, _ := Floor(r); low == nil && own.inUnit == nil {
 			cells[1] = "-" // each row would be the whole of its own gain
 		}
-		rows = append(rows, slices.Concat([]string{LimitText(r.Limit), Number(r.Price)}, ScoreCells(first, r),
+		rows = append(rows, slices.Concat([]string{LimitText(r.Limit), Price(r.Price)}, ScoreCells(first, r),
 			cells, []string{bound, slack, setAfter(before, r.Selected)}))
 		before = r.Selected
 	}

@@ -2,7 +2,9 @@ package render
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/infostruct/infostruct"
@@ -69,7 +71,7 @@ func Verdict(r *infostruct.Result) string {
 	case r.Cheapest && r.PriceBound != nil && *r.PriceBound == 0:
 		text = "There is no proof that this is the least price " + within + "."
 	case r.Cheapest && r.PriceBound != nil:
-		text = fmt.Sprintf("No set %s has a price below %s.", within, Number(*r.PriceBound))
+		text = fmt.Sprintf("There is no proof that this is the least price %s, but no set has a price below %s.", within, Price(*r.PriceBound))
 	case r.Cheapest || r.Bound == nil:
 		text = "There is no proof that this is the best " + within + ", and no bound is known."
 	case !HasBound(r):
@@ -164,8 +166,12 @@ func Limits(r *infostruct.Result) string {
 // Restrictions lists the limits besides the count, the budget and the target.
 func Restrictions(r *infostruct.Result) []string {
 	parts := Forced(r.Required, r.Forbidden)
-	if r.Groups > 0 {
-		parts = append(parts, Count(r.Groups, "group"))
+	others := r.Groups
+	for _, purpose := range slices.Sorted(maps.Keys(r.Purposes)) {
+		parts, others = append(parts, purpose), others-r.Purposes[purpose]
+	}
+	if others > 0 {
+		parts = append(parts, Count(others, "group"))
 	}
 	if r.Rules > 0 {
 		parts = append(parts, Count(r.Rules, "rule"))
@@ -213,12 +219,12 @@ func Comparison(r *infostruct.Result) string {
 	case best > 0 && value > best:
 		sentence += ": " + Percent(value/best-1) + " higher"
 	}
-	if Number(own.Price) != Number(r.Price) {
-		sentence += fmt.Sprintf(", at a price of %s against %s", Number(own.Price), Number(r.Price))
+	if Price(own.Price) != Price(r.Price) {
+		sentence += fmt.Sprintf(", at a price of %s against %s", Price(own.Price), Price(r.Price))
 	}
 	sentence += "."
 	if !own.Allowed {
-		sentence += " It does not meet the limits (" + Limits(r) + "), with " + Count(len(own.Selected), "pick") + "."
+		sentence += " It does not meet the limits (" + Limits(r) + "): " + strings.Join(own.Unmet, "; ") + "."
 	}
 	if own.BestSwap == nil {
 		sentence += " No single exchange was found to improve it."
@@ -234,23 +240,14 @@ type Plan struct {
 }
 
 // Plans lists the user's own plan, that plan after its best exchange if one gains, and the design.
-// The price of the second is NaN, since the result does not hold it.
 func Plans(r *infostruct.Result) []Plan {
 	own := r.Against
 	plans := []Plan{{"your plan", own.Selected, own.Price, own.Cost}}
 	if swap := own.BestSwap; swap != nil {
 		label := fmt.Sprintf("with %s in place of %s", swap.Add, swap.Drop)
-		plans = append(plans, Plan{label, append(Except(own.Selected, []string{swap.Drop}), swap.Add), math.NaN(), swap.Cost})
+		plans = append(plans, Plan{label, append(Except(own.Selected, []string{swap.Drop}), swap.Add), swap.Price, swap.Cost})
 	}
 	return append(plans, Plan{"this design", r.Selected, r.Price, r.Cost})
-}
-
-// PriceText is the plan's price, or nothing if that is not known.
-func (p Plan) PriceText() string {
-	if math.IsNaN(p.Price) {
-		return ""
-	}
-	return Number(p.Price)
 }
 
 // CountedWith says, for a pick that was made together with later ones, which of them holds their cost.

@@ -48,7 +48,7 @@ func TestDesignSays(t *testing.T) {
 	} {
 		r, page := estimate(), NewPage(false)
 		c.change(r)
-		page.Design(r)
+		page.Design(r, Unit{})
 		if text := page.String(); !strings.Contains(text, c.says) || strings.Contains(text, c.omits) {
 			t.Errorf("want %q and not %q in\n%s", c.says, c.omits, text)
 		}

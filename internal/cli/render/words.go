@@ -13,6 +13,9 @@ import (
 // Number gives six significant digits.
 func Number(v float64) string { return strconv.FormatFloat(v, 'g', 6, 64) }
 
+// Price gives a sum of money in full, short of the rounding in adding prices up.
+func Price(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }
+
 // Apart returns a Number with as many more digits as it takes to tell two costs apart.
 func Apart(a, b float64) func(float64) string {
 	digits := 6
@@ -24,7 +27,7 @@ func Apart(a, b float64) func(float64) string {
 
 // costsOf is the Number for a design's costs.
 func costsOf(r *infostruct.Result) func(float64) string {
-	if r.Baseline == nil || math.Abs(*r.Baseline-r.Cost) <= 1e-14*math.Abs(r.Cost) {
+	if r.Baseline == nil || len(r.Selected) == 0 || math.Abs(*r.Baseline-r.Cost) <= 1e-14*math.Abs(r.Cost) {
 		return Number
 	}
 	return Apart(*r.Baseline, r.Cost)
@@ -129,7 +132,7 @@ func LimitText(limit infostruct.Limit) string {
 		parts = append(parts, fmt.Sprintf("at most %d", *limit.AtMost))
 	}
 	if limit.Budget != nil {
-		parts = append(parts, "budget "+Number(*limit.Budget))
+		parts = append(parts, "budget "+Price(*limit.Budget))
 	}
 	return strings.Join(parts, ", ")
 }
