@@ -142,3 +142,19 @@ func TestAStarPointIsNoSite(t *testing.T) {
 	testkit.Equal(t, modeltest.Names(p), "pmu-1001 pmu-1002 pmu-1003")
 	testkit.Equal(t, []int{len(model.Map.Nodes), len(p.Signals), len(p.Groups), len(solve(t, model).Measure.Sites)}, []int{4, 3, 3, 3})
 }
+
+// With meters this fine the prior hardly counts, so the cost goes with their variance. The clock, which no meter sees,
+// is then 1e17 times as uncertain as the rest, and must not hide their errors from the solver.
+func TestTheCostFollowsVeryFineMeters(t *testing.T) {
+	cost := func(noise float64) float64 {
+		options := grid.Options{Model: "ac", SCADA: "all", Areas: 1, SCADANoise: &noise, MinSCADANoise: &noise}
+		model, err := grid.Load(t.Context(), testkit.Public(t, "matpower/case118.m"), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return solve(t, model).Cost
+	}
+	if ratio := cost(1e-7) / cost(1e-8); math.Abs(ratio/100-1) > 1e-5 {
+		t.Errorf("ten times the error gives %v times the cost", ratio)
+	}
+}

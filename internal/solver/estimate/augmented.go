@@ -19,8 +19,8 @@ import (
 //	[ C'R⁻¹C   J' ] [ u ]   [ b ]
 //	[   J     −V  ] [ λ ] = [ 0 ].
 //
-// Any row may stand on either side: squared like a reading, or as an equation with a multiplier.
-// orthogonal.go squares nearly all, and hachtel.go few. Their solutions are refined here.
+// Any row may stand in either place: among the readings, or as an equation with a multiplier. orthogonal.go takes
+// nearly all as readings, and hachtel.go all as equations. Their solutions are refined here.
 type augmented struct {
 	solve  func(b dense.Matrix) // in place
 	spread *sparse.Matrix       // from the features to the right-hand side
@@ -39,29 +39,34 @@ const (
 	maxRefinements = 4
 	// worstFeature is how many times the accuracy one feature may be off under a penalty.
 	worstFeature = 30
-	// longRow is the most unknowns in a row whose square does not fill the system.
-	longRow = 200
 )
 
-// condition factors the system for some noisy readings of the features, in the fastest form that is accurate.
-func (eq *equations) condition(pick *sparse.Matrix, held information) (*augmented, error) {
+// condition factors the system for an agent's noisy readings.
+func (s *Solver) condition(agent int, held information) (*augmented, error) {
 	whiten := make([]float64, len(held))
 	for k, r := range held {
 		whiten[k] = 1 / math.Sqrt(r.variance)
 	}
-	readings := sparse.Product(pick, eq.left).Scaled(whiten, nil)
-	fast := eq.orthogonal(readings)
-	if fast != nil && fast.calibrate() && fast.accuracy <= wantedAccuracy {
-		return fast, nil
+	loadings := s.loadings(agent, randomSigns(s.model.Agents[agent].Decisions, probes, 0, 0))
+	return s.equations.factor(s.model.Pick.PickRows(held.numbers()).Scaled(whiten, nil), loadings)
+}
+
+// factor takes QR if that is accurate for the whitened readings, and otherwise the better of it and LU.
+func (eq *equations) factor(readings *sparse.Matrix, loadings dense.Matrix) (*augmented, error) {
+	readings = sparse.Product(readings, eq.left)
+	byQR := eq.orthogonal(readings)
+	willDo := byQR != nil && byQR.calibrate(loadings)
+	if willDo && byQR.accuracy <= wantedAccuracy {
+		return byQR, nil
 	}
-	safe, err := eq.hachtel(readings)
+	byLU, err := eq.hachtel(readings)
 	switch {
-	case err != nil:
-		return nil, model.FactorError(err)
-	case !safe.calibrate():
-		return nil, model.ErrIllConditioned
+	case err == nil && byLU.calibrate(loadings) && (!willDo || byLU.accuracy < byQR.accuracy):
+		return byLU, nil
+	case willDo:
+		return byQR, nil
 	}
-	return safe, nil
+	return nil, model.FactorError(err)
 }
 
 // newAugmented takes the features as gather times the first unknowns.
@@ -89,15 +94,6 @@ func saddle(a *sparse.Matrix, covariance []sparse.Entry) *sparse.Matrix {
 	return sparse.New(n+a.Rows, n+a.Rows, entries)
 }
 
-func rowNorms(a *sparse.Matrix) []float64 {
-	norms := make([]float64, a.Rows)
-	for i := range norms {
-		_, value := a.Row(i)
-		norms[i] = floats.Norm(value, 2)
-	}
-	return norms
-}
-
 // median is 0 for an empty list.
 func median(values []float64) float64 {
 	if len(values) == 0 {
@@ -106,40 +102,58 @@ func median(values []float64) float64 {
 	return slices.Sorted(slices.Values(values))[len(values)/2]
 }
 
-// calibrate refines a few random solutions, to find how many steps are needed and what error they leave, and
-// reports whether that is small enough. It takes the median feature's error, since their scales may be far apart.
-func (a *augmented) calibrate() bool {
-	random := rand.New(rand.NewPCG(1, 2))
-	probes := dense.New(a.gather.Rows, 4)
-	for i := range probes.Data {
-		probes.Data[i] = random.NormFloat64()
+// probes is how many random vectors of each kind test a factor.
+const probes = 4
+
+// calibrate refines some solutions, to find how many steps are needed and what error they leave, and reports whether that
+// is small enough. They are for random weights on the features, and for the given random combinations of the targets.
+func (a *augmented) calibrate(loadings dense.Matrix) bool {
+	random, weights := rand.New(rand.NewPCG(1, 2)), dense.New(a.gather.Rows, 2*probes)
+	for i := range weights.Data {
+		weights.Data[i] = random.NormFloat64()
 	}
-	b := a.spread.Mul(probes)
+	weights.ColRange(probes, 2*probes).CopyFrom(loadings)
+	b := a.spread.Mul(weights)
 	x := b.Clone()
 	a.solve(x)
 	multipliers := dense.New(len(a.penalised), b.Cols)
 	for a.refinements = 0; ; a.refinements++ {
 		step := a.correction(b, x, multipliers)
-		values, changes := a.gather.Mul(x), a.gather.Mul(step)
-		ratios := []float64{0}
-		// A feature that the equations fix has only rounding in both.
-		fixed := 100 * model.Epsilon * floats.Norm(values.Data, math.Inf(1))
-		for i := range values.Rows {
-			if size := floats.Norm(values.Row(i), 2); !(size <= fixed) {
-				ratios = append(ratios, floats.Norm(changes.Row(i), 2)/size)
-			}
-		}
-		a.accuracy = median(ratios)
-		// A penalty errs most near its row, which the median would miss. So it is always refined, and the worst feature counts too.
-		enough := a.penalised == nil || a.refinements > 0
-		if a.penalised != nil {
-			a.accuracy = max(a.accuracy, slices.Max(ratios)/worstFeature)
-		}
+		a.accuracy = a.relativeError(a.gather.Mul(x), a.gather.Mul(step), loadings)
+		enough := a.penalised == nil || a.refinements > 0 // a penalty always errs
 		if enough && !(a.accuracy > wantedAccuracy) || a.refinements == maxRefinements {
 			return a.accuracy < leastAccuracy
 		}
 		dense.Axpy(1, step.Data, x.Data)
 	}
+}
+
+// relativeError judges the probes' solutions by their corrections. It is the larger of the error in the cost and that in
+// the median feature, since the features' scales may be far apart. A penalty errs most near its row, so there the worst counts too.
+func (a *augmented) relativeError(values, changes, loadings dense.Matrix) float64 {
+	sizes := make([]float64, values.Rows)
+	for i := range sizes {
+		sizes[i] = floats.Norm(values.Row(i)[:probes], 2)
+	}
+	// What the equations fix has only rounding in both. The very largest features, such as a clock, do not set that level.
+	fixed := 1e-12 * slices.Sorted(slices.Values(sizes))[len(sizes)*9/10]
+	ratios := []float64{0}
+	for i, size := range sizes {
+		if !(size <= fixed) {
+			ratios = append(ratios, floats.Norm(changes.Row(i)[:probes], 2)/size)
+		}
+	}
+	worst := median(ratios)
+	if a.penalised != nil {
+		worst = max(worst, slices.Max(ratios)/worstFeature)
+	}
+	costs, errors := make([]float64, probes), make([]float64, probes)
+	dense.AddColumnDots(1, loadings, values.ColRange(probes, 2*probes), costs)
+	dense.AddColumnDots(1, loadings, changes.ColRange(probes, 2*probes), errors)
+	if cost := floats.Norm(costs, 1); !(cost <= fixed*dense.Dot(loadings.Data, loadings.Data)) {
+		worst = max(worst, floats.Norm(errors, 1)/cost)
+	}
+	return worst
 }
 
 // correction returns the solution for the residual of x. It first moves the penalised rows' multipliers on by what

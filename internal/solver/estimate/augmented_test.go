@@ -78,7 +78,7 @@ func TestBothFactorsEqualTheKalmanUpdate(t *testing.T) {
 			t.Fatal(err)
 		}
 		for name, a := range map[string]*augmented{"QR": eq.orthogonal(onUnknowns), "LU": byLU} {
-			if a == nil || !a.calibrate() || a.accuracy > wantedAccuracy {
+			if a == nil || !a.calibrate(randomSigns(readings.Cols, probes, 0, 0)) || a.accuracy > wantedAccuracy {
 				t.Fatalf("%s is not accurate with an admittance of %g", name, admittance)
 			}
 			expectCovariance(t, name, a, kalman(eq, readings), 1e-9)
@@ -104,7 +104,7 @@ func TestConditioningIsRightWhereQRIsNot(t *testing.T) {
 		for k, r := range held {
 			whiten[k] = 1 / math.Sqrt(r.variance)
 		}
-		a, err := eq.condition(readings, held)
+		a, err := eq.factor(readings.Scaled(whiten, nil), randomSigns(readings.Cols, probes, 0, 0))
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}

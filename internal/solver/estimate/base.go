@@ -34,7 +34,7 @@ func (s *Solver) newBase(ctx context.Context, agent int, held information, senso
 	case len(held) > 0:
 		at := held.key(agent)
 		factored := func() (*augmented, error) {
-			return s.systems.get(at, func() (*augmented, error) { return s.equations.condition(m.Pick.PickRows(held.numbers()), held) })
+			return s.systems.get(at, func() (*augmented, error) { return s.condition(agent, held) })
 		}
 		system, err := factored()
 		if err != nil {

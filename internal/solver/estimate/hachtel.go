@@ -7,36 +7,25 @@ import (
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
 )
 
-// stiffness is how many times the median length a whitened reading may have and still be squared.
-const stiffness = 1e3
-
-// hachtel keeps the equations, and the readings that are too stiff or too long to be squared, beside their
-// multipliers (Gjelsvik, Aam and Holten, 1985), and factors the system by LU. V is never inverted, so it may be any covariance.
+// hachtel keeps every equation and reading beside its multiplier (Gjelsvik, Aam and Holten, 1985), and factors the system
+// by LU. Nothing is squared and V is never inverted, so it may be any covariance, and the readings as stiff as they like.
 func (eq *equations) hachtel(readings *sparse.Matrix) (*augmented, error) {
-	n, norms := eq.jacobian.Rows, rowNorms(readings)
-	typical, covariance := median(norms), eq.covariance.Entries()
-	var squared, kept []int
-	for k, norm := range norms {
-		if index, _ := readings.Row(k); norm <= stiffness*typical && len(index) <= longRow {
-			squared = append(squared, k)
-			continue
-		}
-		covariance = append(covariance, sparse.Entry{Row: n + len(kept), Col: n + len(kept), Value: 1})
-		kept = append(kept, k)
+	n, covariance := eq.jacobian.Rows, eq.covariance.Entries()
+	for k := range readings.Rows {
+		covariance = append(covariance, sparse.Entry{Row: n + k, Col: n + k, Value: 1})
 	}
-	rest := saddle(sparse.Stack(eq.jacobian, readings.PickRows(kept)), covariance)
-	soft := widened(readings.PickRows(squared), rest.Cols)
-	system := sparse.Sum(sparse.Product(soft.Transposed(), soft), rest)
+	system := saddle(sparse.Stack(eq.jacobian, readings), covariance)
 	order, err := pairedOrder(system, n)
 	if err != nil {
 		return nil, err
 	}
 	scale := equilibrate(system)
-	factor, err := sparse.FactorizeInOrder(system.Scaled(scale, scale), order)
+	system = system.Scaled(scale, scale)
+	factor, err := sparse.FactorizeInOrder(system, order)
 	if err != nil {
 		return nil, err
 	}
-	a := newAugmented(soft.Scaled(nil, scale), rest.Scaled(scale, scale), eq.left.Scaled(nil, scale))
+	a := newAugmented(sparse.New(0, n, nil), system, eq.left.Scaled(nil, scale))
 	a.solve = factor.Solve
 	return a, nil
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/infostruct/infostruct/internal/base/parallel"
 )
 
-// memo keeps the values that were asked for last. It is safe for concurrent use, and works each out once.
+// memo keeps the values that were asked for last. It is safe for concurrent use, and works none out again while it is kept.
 type memo[T any] struct {
 	recent *lru.Cache[key, *parallel.Once[T]]
 }

@@ -176,7 +176,7 @@ func (c *choice) tangent(ctx context.Context, z []float64, rough bool) (decouple
 			all = append(all, row{r.number, r.variance / fraction})
 		}
 	}
-	system, err := s.equations.condition(s.model.Pick.PickRows(all.numbers()), all)
+	system, err := s.condition(agent, all)
 	if err != nil {
 		return decoupled.Tangent{}, nil //nolint:nilerr // the other bounds still serve
 	}

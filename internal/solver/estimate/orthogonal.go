@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/infostruct/infostruct/internal/linalg/dense"
 	"github.com/infostruct/infostruct/internal/linalg/sparse"
 	"github.com/infostruct/infostruct/internal/solver/model"
@@ -12,11 +14,12 @@ import (
 
 const (
 	// standIn is the share of the equations' median variance that an exact one gets in the factor. The error falls with
-	// it and the rounding grows; here one step of refinement removes both.
+	// it and the rounding grows; on most grids one step of refinement removes both.
 	standIn = 1e-8
 	// pinWeight is a pin's length against the median row's. Far from it, taking the pin out again costs digits.
 	pinWeight = 0.1
-	// maxLongRows bounds the dense border.
+	// A row of more than longRow unknowns would fill the factor. Up to maxLongRows of them form a dense border.
+	longRow     = 200
 	maxLongRows = 32
 )
 
@@ -44,7 +47,7 @@ func (eq *equations) orthogonal(readings *sparse.Matrix) *augmented {
 	if noisy == nil {
 		return nil
 	}
-	// Were an exact row the shorter one, refinement would creep, and its steps would hide the error.
+	// An exact row must outweigh every whitened row, or refinement creeps and its small steps hide the error.
 	penalty, longest := 1/math.Sqrt(standIn*median(noisy)), slices.Max(lengths)
 
 	var short, long, penalised []int
@@ -122,4 +125,13 @@ func borderedSolver(factor *sparse.Factor, border *sparse.Matrix, variances []fl
 		dense.Gemm(1, dense.NoTrans, dense.NoTrans, -1, solved, multipliers, 1, unknowns)
 		own.CopyFrom(multipliers.RowRange(0, long))
 	}
+}
+
+func rowNorms(a *sparse.Matrix) []float64 {
+	norms := make([]float64, a.Rows)
+	for i := range norms {
+		_, value := a.Row(i)
+		norms[i] = floats.Norm(value, 2)
+	}
+	return norms
 }
