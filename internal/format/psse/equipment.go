@@ -2,6 +2,7 @@ package psse
 
 import (
 	"math"
+	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/matpower"
 )
@@ -124,6 +125,38 @@ func (p *parser) readBranch(r *record) {
 		FromShunt: r.pair(shunts, "GI", "BI"), ToShunt: r.pair(shunts+2, "GJ", "BJ"),
 		InService: r.inService(shunts + 4),
 	})
+	p.checkCircuit(r)
+}
+
+// checkCircuit looks at the ends and the identifier of the branch that was just read.
+func (p *parser) checkCircuit(r *record) {
+	branch := p.Branches[len(p.Branches)-1]
+	if r.fault != "" {
+		return
+	}
+	if branch.From == branch.To {
+		p.warnf(r.line, "both ends of the branch are bus %d", p.Buses[branch.From].ID)
+	}
+	c := circuit{min(branch.From, branch.To), max(branch.From, branch.To), strings.Trim(r.fields[2], blanks+`'"`)}
+	if p.circuits[c] {
+		p.repeated = append(p.repeated, r.line)
+	}
+	p.circuits[c] = true
+}
+
+// circuit identifies a branch.
+type circuit struct {
+	from, to int
+	name     string
+}
+
+// I, ISW, PDES, PTOL, ARNAME. Each bus names its area, so nothing is kept; but a record of another shape
+// shows that a stray 0 has ended a section early.
+func readArea(r *record) {
+	const fields = 5
+	if len(r.fields) > fields && strings.Join(r.fields[fields:], "") != "" {
+		r.failf("it has %d fields, and not %d; an earlier section may have been ended twice", len(r.fields), fields)
+	}
 }
 
 // I, J, CKT, X, twelve ratings, STAT, where 2 means stuck closed.
@@ -133,4 +166,5 @@ func (p *parser) readSwitch(r *record) {
 		From: p.bus(r, 0, "I"), To: p.bus(r, 1, "J"), Line: r.line, Tap: 1,
 		Reactance: r.number(3, "X", defaultSwitchReactance), InService: r.code(16, "STAT", 1, 0, 2) > 0,
 	})
+	p.checkCircuit(r)
 }

@@ -33,7 +33,7 @@ func Parse(name string, data []byte) (*matpower.Case, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	p := &parser{name: name, rest: string(source), index: map[int]int{}}
+	p := &parser{name: name, rest: string(source), index: map[int]int{}, circuits: map[circuit]bool{}}
 	if err := p.readHeader(); err != nil {
 		return nil, err
 	}
@@ -62,6 +62,8 @@ type parser struct {
 	lastBus  int         // the highest number so far
 	cutShort []*record   // the records that end before a field that matters
 	remote   []int       // the lines of the generators that regulate another bus
+	circuits map[circuit]bool
+	repeated []int // the lines of the branches whose circuit is listed before
 }
 
 // nextLine passes over comment lines.
@@ -149,6 +151,10 @@ func (p *parser) warnOfDefaults() {
 		first := p.cutShort[0]
 		p.warnf(first.line, "the record ends before %s, so the format's defaults stand in (short records: %d)",
 			first.cutShort, len(p.cutShort))
+	}
+	if len(p.repeated) > 0 {
+		p.warnf(p.repeated[0], "an earlier branch has the same buses and CKT; this one is taken as a parallel line "+
+			"(such branches: %d)", len(p.repeated))
 	}
 	if len(p.remote) > 0 {
 		p.warnf(p.remote[0], "the generator regulates another bus; here it holds its own at the stored voltage "+

@@ -134,12 +134,15 @@ func changed(t *testing.T, old, replacement string) string {
 func TestWarnings(t *testing.T) {
 	whole := written(33, twoWindings)
 	for source, want := range map[string]string{
-		changed(t, "'AREA'\n0\n", "'AREA'\n0\n'DC',1,5,100,500\n1,2,20\n2,2,20\n"): "case.raw:26: the two-terminal DC line records are passed over",
-		changed(t, "1.02,1,100", "1.05,2,100"):                                     "case.raw:15: the generator regulates another bus",
-		changed(t, "0.1,0.2,0.3,0.4,1\n", "\n"):                                    "case.raw:17: the record ends before GI",
-		whole[:strings.Index(whole, "4,1,0,10")]:                                   "ends within the area interchange data",
-		whole + "0\n2,'1',1\nQ\n":                                                  "induction machine records are passed over",
-		strings.Replace(written(30, ""), "PSS", "", 1):                             "read as version 30",
+		changed(t, "'AREA'\n0\n", "'AREA'\n0\n'DC',1,5,100,500\n1,2,20\n2,2,20\n"):            "case.raw:26: the two-terminal DC line records are passed over",
+		changed(t, "1.02,1,100", "1.05,2,100"):                                                "case.raw:15: the generator regulates another bus",
+		changed(t, "0.1,0.2,0.3,0.4,1\n", "\n"):                                               "case.raw:17: the record ends before GI",
+		changed(t, "2,-3,", "2,-2,"):                                                          "case.raw:17: both ends of the branch are bus 2",
+		changed(t, "2,-3,", "3,2,'1 ',0,1,0,0,0,0,0,0,0,0,1\n2,-3,"):                          "case.raw:18: an earlier branch has the same buses and CKT",
+		changed(t, "2,'2',0,9,9\n", "2,'2',0,9,9\n2,'3',0,9,9\n2,'4',0,9,9\n2,'5',1,9,5,9\n"): "case.raw:16: the fixed shunt record has 6 fields where most have 5",
+		whole[:strings.Index(whole, "4,1,0,10")]:                                              "ends within the area interchange data",
+		whole + "0\n2,'1',1\nQ\n":                                                             "induction machine records are passed over",
+		strings.Replace(written(30, ""), "PSS", "", 1):                                        "read as version 30",
 	} {
 		if got := parse(t, source).Warnings; len(got) != 1 || !strings.Contains(got[0], want) {
 			t.Errorf("got %q, want %q", got, want)
@@ -160,6 +163,8 @@ func TestRefusals(t *testing.T) {
 		changed(t, "3,'',20", "3,',20"):                  ":6: bus record of version 33: a quote is never closed",
 		changed(t, "1,40,10", "1,4O,10"):                 ":8: load record of version 33: PL is 4O",
 		changed(t, "2,-3,", "2,8,"):                      ":17: branch record of version 33: bus 8 is not in the bus data",
+		changed(t, "0.01,0.1,", "0,01,0.1,"):             ":17: branch record of version 33: X is 01 after a 0",
+		changed(t, "0.4,1\n0\n", "0.4,1\n0\n0\n"):        ":20: area interchange record of version 33: it has 12 fields",
 		changed(t, "0.01,0.1,", "0.01,,"):                ":17: branch record of version 33: X is missing",
 		changed(t, "'1',1,1,1,0.001", "'1',4,1,1,0.001"): ":19: transformer record of version 33: CW is 4",
 		changed(t, "'1',1,1,1,0.001,-0.004,2,'T',1\n0.003", "'1',1,3,1,0,0,2,'T',1\n9e9"): ":20: transformer record of version 33: the load loss",

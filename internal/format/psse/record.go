@@ -3,6 +3,7 @@ package psse
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/infostruct/infostruct/internal/format/text"
@@ -63,6 +64,9 @@ func (r *record) number(field int, name string, fallback float64) float64 {
 	return r.optional(field, name, fallback)
 }
 
+// decimals matches what only a decimal comma leaves in a field of its own.
+var decimals = regexp.MustCompile(`^0\d*[1-9]\d*$`)
+
 var fortranExponent = strings.NewReplacer("D", "e", "d", "e")
 
 // optional is number for a field that programs often leave off.
@@ -71,6 +75,9 @@ func (r *record) optional(field int, name string, fallback float64) float64 {
 		return fallback
 	}
 	x, isNumber := text.ParseFloat([]byte(fortranExponent.Replace(r.fields[field])))
+	if field > 0 && r.fields[field-1] == "0" && decimals.MatchString(r.fields[field]) {
+		r.failf("%s is %.40s after a 0, as if 0,%[2]s had a decimal comma", name, r.fields[field])
+	}
 	if !isNumber || math.Abs(x) > largest {
 		r.failf("%s is %.40s, which is not a number of a plausible size", name, r.fields[field])
 		return fallback

@@ -1,6 +1,7 @@
 package psse
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/infostruct/infostruct/internal/format/text"
@@ -15,6 +16,8 @@ type section struct {
 	loss  string
 	since int // the first version that has it
 	place place
+	// step is 1 if a program writes all its records with as many fields, and 2 if they end in any number of owners and their shares.
+	step int
 }
 
 // place says what it means if the text ends in a section.
@@ -32,14 +35,14 @@ func (p *parser) sections() []section {
 		return func(r *record) []*record { read(r); return nil }
 	}
 	sections := []section{
-		{name: "bus", read: single(p.readBus)},
-		{name: "load", read: single(p.readLoad)},
-		{name: "fixed shunt", read: single(p.readFixedShunt), since: 31},
-		{name: "generator", read: single(p.readGenerator)},
-		{name: "branch", read: single(p.readBranch)},
+		{name: "bus", read: single(p.readBus), step: 1},
+		{name: "load", read: single(p.readLoad), step: 1},
+		{name: "fixed shunt", read: single(p.readFixedShunt), since: 31, step: 1},
+		{name: "generator", read: single(p.readGenerator), step: 2},
+		{name: "branch", read: single(p.readBranch), step: 2},
 		{name: "switching device", read: single(p.readSwitch), since: 34},
 		{name: "transformer", read: p.readTransformer},
-		{name: "area interchange", place: extras}, // each bus names its area
+		{name: "area interchange", read: single(readArea), place: extras},
 		{name: "two-terminal DC line", place: extras, loss: noTransfer},
 		{name: "VSC DC line", place: extras, loss: noTransfer},
 	}
@@ -82,6 +85,8 @@ func (p *parser) hasSystemWideData() bool {
 }
 
 func (p *parser) readSection(s section) error {
+	lines := map[int][]int{} // by the number of fields
+	defer func() { p.warnOfOddRecords(s, lines) }()
 	for count := 0; !p.ended; count++ {
 		r := p.next()
 		switch {
@@ -92,6 +97,7 @@ func (p *parser) readSection(s section) error {
 		case r.endsSection():
 			return nil
 		case s.read != nil:
+			lines[len(r.fields)] = append(lines[len(r.fields)], r.line)
 			further := s.read(r)
 			if err := p.check(s.name, append([]*record{r}, further...)...); err != nil {
 				return err
@@ -101,6 +107,23 @@ func (p *parser) readSection(s section) error {
 		}
 	}
 	return nil
+}
+
+// warnOfOddRecords names a record whose length differs from that of most others. A lost field or a decimal comma
+// shifts the rest, which may all still be numbers.
+func (p *parser) warnOfOddRecords(s section, lines map[int][]int) {
+	const most = 0.8
+	lengths, total := slices.Sorted(maps.Keys(lines)), 0
+	for _, some := range lines {
+		total += len(some)
+	}
+	usual := slices.IndexFunc(lengths, func(length int) bool { return float64(len(lines[length])) >= most*float64(total) })
+	for _, length := range lengths {
+		if usual >= 0 && length != lengths[usual] && (s.step == 1 || s.step == 2 && (length-lengths[usual])%2 != 0) {
+			p.warnf(lines[length][0], "the %s record has %d fields where most have %d; check it for a lost field or a decimal comma",
+				s.name, length, lengths[usual])
+		}
+	}
 }
 
 // endEarly judges a text that ends within a section, without the record Q.
