@@ -26,8 +26,11 @@ var meterKinds = map[string][]quantity{
 	kindRTU: nil,
 }
 
-// largeError is an error, per unit, above any working meter's: it was probably given in MW or per cent.
-const largeError = 0.5
+// isCoarse reports an error, per unit, above any working meter's: it was probably given in MW or per cent.
+func isCoarse(r reading) bool {
+	const ofPower, ofVoltage = 0.5, 0.1
+	return r.noise != nil && (*r.noise >= ofPower || *r.noise >= ofVoltage && r.quantity == magnitude)
+}
 
 // errOutOfService marks a meter on a part of the case that the model leaves out.
 var errOutOfService = errors.New("out of service")
@@ -81,10 +84,16 @@ func (b *builder) readMeters(atBus [][]reading) error {
 	}
 	b.warnOfOtherColumns(t, len(rows))
 	m := meterTable{b, t, b.Index()}
-	var open, unknown, coarse []int // lines
+	var open, unknown, coarse, repeated []int // lines
+	listed := map[meterRow]bool{}
 	for _, row := range rows {
 		c := row.Cells
-		readings, err := m.read(meterRow{kind: c[0], bus: c[1], branch: c[2], to: c[3], circuit: c[4], error: c[5]})
+		meter := meterRow{kind: c[0], bus: c[1], branch: c[2], to: c[3], circuit: c[4], error: c[5]}
+		if listed[meter] {
+			repeated = append(repeated, row.Line)
+		}
+		listed[meter] = true
+		readings, err := m.read(meter)
 		switch {
 		case errors.Is(err, errOutOfService):
 			open = append(open, row.Line)
@@ -94,7 +103,7 @@ func (b *builder) readMeters(atBus [][]reading) error {
 		case len(readings) == 0:
 			unknown = append(unknown, row.Line)
 			continue
-		case readings[0].noise != nil && *readings[0].noise >= largeError:
+		case slices.ContainsFunc(readings, isCoarse):
 			coarse = append(coarse, row.Line)
 		}
 		atBus[readings[0].bus] = append(atBus[readings[0].bus], readings...)
@@ -108,6 +117,7 @@ func (b *builder) readMeters(atBus [][]reading) error {
 	warn(open, "is on a bus or branch that is out of service, so it is left out")
 	warn(unknown, "reads a voltage or reactive power, which a DC flow lacks, so it is left out")
 	warn(coarse, "has a very large error; errors are per unit, not in MW or per cent")
+	warn(repeated, "repeats an earlier row, and counts as a second meter")
 	if len(rows) == 0 {
 		b.Warnf("%s: the table lists no meters", t.Name)
 	}
@@ -209,6 +219,10 @@ func (m meterTable) findEnd(row meterRow) (bus, branch int, err error) {
 				"second circuit", row.branch)
 		}
 		from, to, circuit = strings.TrimSpace(parts[0]), strings.TrimSpace(parts[1]), strings.TrimSpace(parts[2])
+		otherEnd := row.to != "" && m.whole(row.to) != m.whole(from) && m.whole(row.to) != m.whole(to)
+		if otherEnd || row.circuit != "" && m.whole(row.circuit) != m.whole(circuit) {
+			return 0, 0, fmt.Errorf("the branch is %.40s, but the columns to and circuit name another", row.branch)
+		}
 	}
 	if to == "" {
 		return 0, 0, errors.New("a flow meter needs its branch: a cell such as 4-7 in a column named branch, or " +

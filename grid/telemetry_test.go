@@ -71,6 +71,25 @@ func TestATableOfMetersSetsErrorsAndWarnsOfWhatItLeavesOut(t *testing.T) {
 	wantWarning(t, model, "line 7 has a very large error")
 }
 
+func TestDoubtfulMetersAreNamed(t *testing.T) {
+	model := mustRead(t, "", grid.Options{Model: "ac", SCADA: write(t, "kind,bus,error\nvoltage,3,0.4\ninjection,1,0.4\ninjection,1,0.4\n"), Areas: 1})
+	wantWarning(t, model, "line 2 has a very large error")
+	wantWarning(t, model, "line 4 repeats an earlier row")
+}
+
+func TestLinksAndFeedsTakePricesFromTheTable(t *testing.T) {
+	halves, prices := write(t, "bus,area\n5,a\n1,a\n3,b\n4,b\n"), write(t, "candidate,price\nlink-a-b,900\nfeed-b-a,500\npmu-1,40\n")
+	for feeds, want := range map[bool][]float64{false: {40, 900, 1}, true: {40, 900, 1, 1, 500}} {
+		model := mustRead(t, "", grid.Options{AreaFile: halves, Eligible: []int{1}, Feeds: feeds, Prices: prices})
+		var got []float64
+		for _, c := range model.Problem.Candidates {
+			got = append(got, *c.Price)
+		}
+		testkit.Equal(t, got, want)
+		wantWarning(t, model, "does not list link-b-a")
+	}
+}
+
 func TestAMisnamedColumnOfMetersIsNotPassedOverInSilence(t *testing.T) {
 	model := mustRead(t, "", grid.Options{SCADA: write(t, "Meters\nKind,bus,to,CKT,sigma\nflow,1,3,2,0.1\n"), Areas: 1})
 	wantWarning(t, model, ":2: the column CKT, sigma is not read")
@@ -182,6 +201,16 @@ func TestAreaNamesInTwoUnicodeFormsAreOneArea(t *testing.T) {
 	wantWarning(t, model, "are taken as two areas")
 }
 
+func TestAPlanThatSeesTooLittleIsToldWhere(t *testing.T) {
+	model := mustRead(t, "", grid.Options{Observable: "redundant", Areas: 1})
+	result, err := infostruct.Design(t.Context(), model.Problem, infostruct.Settings{Against: []string{"pmu-5", "pmu-1"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	testkit.Equal(t, result.Against.Unmet, []string{"it has too few picks in the group seen-3, seen-4"})
+	testkit.Equal(t, []any{result.Cheapest, result.Price, result.Purposes}, []any{true, 4.0, map[string]int{"every bus seen by two PMUs": 4}})
+}
+
 func TestRefusalsOfTheRealisticModel(t *testing.T) {
 	ac := grid.Options{Model: "ac"}
 	meters := func(row string) grid.Options { return grid.Options{SCADA: write(t, "kind,bus,branch,error\n"+row)} }
@@ -213,7 +242,7 @@ func TestRefusalsOfTheRealisticModel(t *testing.T) {
 		{"", prices("bus,price\n1,1\n1,2\n"), "prices", ":3: pmu-1 has another price on line 2"},
 		{"", prices("bus,price\n1,1\n", "pmu", "rtu"), "prices", "needs a column named kind"},
 		{"", prices("site,price\n1,1\n"), "prices", "a column named bus or candidate"},
-		{"", prices("candidate,price\npmu-6,1\n"), "prices", `no sensor is named "pmu-6"`},
+		{"", prices("candidate,price\npmu-6,1\n"), "prices", `no sensor, link or feed is named "pmu-6"`},
 		{"mpc.bus(2, 4) = NaN;", ac, "", "bus 1 has a Qd"},
 		{"mpc.branch(2, 3) = Inf;", ac, "", "branch 1-3 has a resistance"},
 		{"mpc.gen(2, 6) = 0;", ac, "", "bus 3 has the voltage set point 0"},

@@ -40,9 +40,13 @@ func (n *Network) links(offer Offer) ([]infostruct.Candidate, error) {
 	return append(links, feeds...), nil
 }
 
+func (n *Network) linkName(prefix string, from, to int) string {
+	return prefix + n.areas[from] + "-" + n.areas[to]
+}
+
 // connect starts a candidate from one area to another, and puts it on the map.
 func (n *Network) connect(prefix string, from, to int, price float64) (infostruct.Candidate, error) {
-	name := prefix + n.areas[from] + "-" + n.areas[to]
+	name := n.linkName(prefix, from, to)
 	if _, taken := n.Map.Links[name]; taken {
 		return infostruct.Candidate{}, Errorf("area_file",
 			"two links would both be named %q; rename the areas without hyphens", name)

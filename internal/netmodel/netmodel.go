@@ -81,9 +81,6 @@ func (n *Network) agent(area int) string { return "area-" + n.areas[area] }
 
 // Finish builds the problem.
 func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, error) {
-	if err := n.readPrices(offer.PriceFile); err != nil {
-		return nil, err
-	}
 	n.Map.Sites, n.Map.Links = make(map[string]network.Site, len(n.Sensors)), map[string]network.Link{}
 	n.Problem = &infostruct.Problem{State: n.state(), Cost: &objective.Cost, Measure: objective.Measure}
 	for area := range n.areas {
@@ -94,6 +91,9 @@ func (n *Network) Finish(objective Objective, offer Offer) (*network.Model, erro
 	}
 	links, err := n.links(offer)
 	if err != nil {
+		return nil, err
+	}
+	if err := n.readPrices(offer, links); err != nil {
 		return nil, err
 	}
 	n.Problem.Candidates = slices.Grow(n.Problem.Candidates, len(n.Sensors)+len(links))

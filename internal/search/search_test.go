@@ -101,6 +101,17 @@ func TestSpacesHoldThePlainlyAllowedSets(t *testing.T) {
 	})
 }
 
+func TestFaultsAreNamedForExactlyTheSetsThatAreNotAllowed(t *testing.T) {
+	eachTrial(t, 9, 100, func(tr trial, _ *rand.Rand) {
+		for mask := range 1 << len(tr.limits.Prices) {
+			set := slices.DeleteFunc(slices.Clone(tr.limits.Offered), func(e int) bool { return mask>>e&1 == 0 })
+			if faults := tr.space.Unmet(set); (faults == nil) != plainlyAllowed(tr.limits, mask) {
+				t.Fatalf("%v under %+v has the faults %q", set, tr.limits, faults)
+			}
+		}
+	})
+}
+
 func TestMethodsAgreeWithEnumeration(t *testing.T) {
 	eachTrial(t, 2, 200, func(tr trial, random *rand.Rand) {
 		costs, top := tr.sortedCosts(), 1+2*random.IntN(2)
