@@ -34,7 +34,7 @@ func TestDesignSays(t *testing.T) {
 		},
 		{
 			func(r *infostruct.Result) { r.Cheapest, r.Target, r.PriceBound = true, new(9.0), new(0.5) },
-			"(k = 1; error at most 0.3 m) has a price below 0.5", "proven",
+			"least price within the limits (k = 1; error at most 0.3 m), but no set has a price below 0.5", "proven",
 		},
 		{
 			func(r *infostruct.Result) { r.Validation = &infostruct.Score{RMSE: 0.35} },
