@@ -207,7 +207,7 @@ func TestAPlanThatSeesTooLittleIsToldWhere(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	testkit.Equal(t, result.Against.Unmet, []string{"it has too few picks in the group seen-3, seen-4"})
+	testkit.Equal(t, result.Against.Unmet, []string{"it has too few picks for seen-3, seen-4"})
 	testkit.Equal(t, []any{result.Cheapest, result.Price, result.Purposes}, []any{true, 4.0, map[string]int{"every bus seen by two PMUs": 4}})
 }
 

@@ -112,9 +112,9 @@ func (s *Space) eachLimit() (limits []limit) {
 	}
 	anyCount := func(l *Limits) { l.Min, l.Max = 0, math.MaxInt }
 	if s.Min > 0 {
-		add(anyCount, "exactly %d picks from the %d candidates", s.Min, len(s.Offered))
+		add(anyCount, "exactly %d of the %d candidates", s.Min, len(s.Offered))
 	} else if s.Max < len(s.open) {
-		add(anyCount, "at most %d picks", s.Max)
+		add(anyCount, "at most %d of the %d candidates", s.Max, len(s.Offered))
 	}
 	return limits
 }

@@ -129,7 +129,8 @@ func (s *Space) solveCover(ctx context.Context, set, free []int, costs []float64
 	return outcome
 }
 
-// program states the limits, but for the count and the budget. It lets each waiver serve all its groups at once.
+// program states the limits, but for the count and the budget. Its first rows are the minima, in which
+// each waiver serves all its groups at once.
 func (s *Space) program(set, free []int, costs []float64) ilp.Program {
 	program := ilp.Program{Costs: costs}
 	available := membership(len(costs), with(set, free...))

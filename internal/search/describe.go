@@ -9,12 +9,13 @@ import (
 // Purposes counts the groups by their purpose. It is nil if none has one.
 func (s *Space) Purposes() (counts map[string]int) {
 	for _, group := range s.Groups {
-		if group.Purpose != "" && counts == nil {
+		if group.Purpose == "" {
+			continue
+		}
+		if counts == nil {
 			counts = map[string]int{}
 		}
-		if group.Purpose != "" {
-			counts[group.Purpose]++
-		}
+		counts[group.Purpose]++
 	}
 	return counts
 }
@@ -56,8 +57,8 @@ func (s *Space) Unmet(set []int) (faults []string) {
 			broken = append(broken, rule.Name)
 		}
 	}
-	note(short, "it has too few picks in the group %s")
-	note(over, "it has too many picks in the group %s")
+	note(short, "it has too few picks for %s")
+	note(over, "it has too many picks for %s")
 	note(broken, "it breaks the rule %s")
 	return faults
 }

@@ -3,8 +3,12 @@ package search
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/combin"
 )
 
 // sites has three candidates at each site, of which one may be bought.
@@ -70,5 +74,26 @@ func TestACoverWithManyWaiversIsProven(t *testing.T) {
 	least := space.cheapestAllowed(t.Context(), autoWork)
 	if !space.Allows(least.set) || len(least.set) != n/6 || least.bound != n/6 {
 		t.Errorf("%d picks with the bound %v, want %d", len(least.set), least.bound, n/6)
+	}
+}
+
+func TestCoversWhoseFamiliesLackManyPicksAreProven(t *testing.T) {
+	for _, c := range []struct{ groups, need, waivers, width int }{{20, 3, 25, 4}, {80, 1, 20, 20}} {
+		const n = 20
+		l, random := anyOf(n, 0, n), rand.New(rand.NewPCG(3, 0))
+		for range c.groups {
+			l.Groups = append(l.Groups, Group{Members: sorted(random.Perm(n)[:4]), Min: c.need, Max: 4})
+		}
+		for range c.waivers {
+			l.Waivers = append(l.Waivers, Waiver{random.Perm(c.groups)[:c.width]})
+		}
+		space := newSpace(t, l)
+		least := space.cheapestAllowed(t.Context(), second)
+		if !space.Allows(least.set) || least.bound != float64(len(least.set)) {
+			t.Fatalf("%+v: %d picks with the bound %v", c, len(least.set), least.bound)
+		}
+		if slices.ContainsFunc(combin.Combinations(n, len(least.set)-1), space.Allows) {
+			t.Errorf("%+v: fewer than %d picks will do", c, len(least.set))
+		}
 	}
 }

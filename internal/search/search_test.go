@@ -227,6 +227,17 @@ func TestBestExchangeAgreesWithEnumeration(t *testing.T) {
 	})
 }
 
+func TestAnExchangeKeepsTheGroupsThatAPlanMeets(t *testing.T) {
+	l := anyOf(4, 1, 4)
+	l.Groups = []Group{{Members: []int{0, 1}, Min: 1, Max: 2}, {Members: []int{3}, Min: 1, Max: 1}}
+	f := &table{costs: make([]float64, 16)}
+	f.costs[0b0001], f.costs[0b0010], f.costs[0b0100], f.costs[0b1000] = 9, 8, 1, 9
+	got, err := BestExchange(t.Context(), f, newSpace(t, l), Scored{[]int{0}, 9}, 1)
+	if err != nil || !reflect.DeepEqual(got, &Scored{[]int{1}, 8}) {
+		t.Errorf("got %v (%v), want the other member of the first group", got, err)
+	}
+}
+
 func TestAnUnknownMethodIsAnError(t *testing.T) {
 	_, err := Minimise(t.Context(), &table{costs: make([]float64, 4)}, newSpace(t, anyOf(2, 1, 1)), Options{Method: "anneal"})
 	if err == nil || !strings.Contains(err.Error(), `"anneal"`) {

@@ -161,7 +161,15 @@ func BestExchange(ctx context.Context, f Function, space *Space, own Scored, thr
 	limits.Require = without(limits.Require, without(limits.Require, own.Set...)...)
 	eased := index(limits, own.Set)
 	if !eased.Allows(own.Set) {
-		limits.Groups, limits.Waivers = nil, nil
+		limits.Groups = slices.Clone(limits.Groups)
+		coverage := eased.coverageOf(own.Set)
+		for g := range limits.Groups {
+			group := &limits.Groups[g]
+			if !coverage.meet(g) {
+				group.Min -= coverage.missing(g)
+			}
+			group.Max = max(group.Max, coverage.counts[g])
+		}
 		eased = index(limits, own.Set)
 	}
 	r, err := newRun(ctx, f, eased, Options{Method: Swap, Threads: threads})

@@ -12,7 +12,7 @@ import (
 
 // hallRows solves a cover with waivers by generating rows. The waivers can serve a set exactly if no family of groups
 // is short of more than its waivers (Hall, 1935). So each family that a trial set leaves short gives a row: one more of its
-// members must be picked. Few rows are ever needed, and they bound far better than a variable for each use of a waiver.
+// members must be picked. Where each group needs one pick, few rows are needed, and they bound far better than withUses does.
 // Such families are the forts of power domination (Bozeman and others, 2019; Bläsius and Göttlicher, 2023).
 type hallRows struct {
 	space     *Space
@@ -24,6 +24,8 @@ type hallRows struct {
 	best      ilp.Solution
 }
 
+// solveWithWaivers gives turns to hallRows, which suits large sparse covers, and to withUses, which suits those
+// where a family can be short of many picks: under minima above one, or waivers with many groups.
 func (s *Space) solveWithWaivers(ctx context.Context, program *ilp.Program, set, free []int, goal ilp.Goal) ilp.Solution {
 	if len(s.Waivers) == 0 {
 		return ilp.Solve(ctx, *program, goal)
@@ -31,26 +33,57 @@ func (s *Space) solveWithWaivers(ctx context.Context, program *ilp.Program, set,
 	const (
 		firstTurn = second / 30
 		repairs   = 3 // of each trial set; each finds other rows
+		wait      = 8 // withUses sits out until the effort has grown by this factor, unless it raised the bound
 	)
 	h := &hallRows{
 		space: s, program: program, set: set, available: membership(len(s.Prices), with(set, free...)),
 		known: map[string]bool{}, random: rand.New(rand.NewPCG(1, 2)), best: ilp.Solution{Cost: math.Inf(1)},
 	}
-	for best := &h.best; ; {
-		// Turns grow with the effort spent, so that a program that needs no more rows is solved in the end.
-		turn := min(max(firstTurn, best.Effort/8), goal.Effort-best.Effort)
-		trial := ilp.Solve(ctx, *program, ilp.Goal{Enough: max(goal.Enough, best.Bound), Ceiling: goal.Ceiling, Effort: turn})
+	best, uses, usesDue := &h.best, s.withUses(*program), float64(firstTurn)
+	solve := func(program ilp.Program, turn float64) ilp.Solution {
+		trial := ilp.Solve(ctx, program, ilp.Goal{
+			Enough: max(goal.Enough, best.Bound), Ceiling: goal.Ceiling, Effort: min(turn, goal.Effort-best.Effort),
+		})
 		best.Bound, best.Effort = max(best.Bound, trial.Bound), best.Effort+trial.Effort
-		if best.Bound > goal.Ceiling || math.IsInf(best.Bound, 1) {
-			return *best
+		return trial
+	}
+	// Turns grow with the effort spent, so that either program is solved in the end.
+	for {
+		if before := best.Bound; best.Effort >= usesDue {
+			if trial := solve(uses, 2*best.Effort); trial.Cost < best.Cost {
+				best.Values, best.Cost = trial.Values, trial.Cost
+			}
+			if best.Bound == before {
+				usesDue = wait * best.Effort
+			}
+		} else if trial := solve(*program, max(firstTurn, best.Effort/8)); trial.Values != nil {
+			for range repairs {
+				h.repair(trial.Values)
+			}
 		}
-		for range repairs {
-			h.repair(trial.Values)
-		}
-		if best.Cost <= goal.Enough || best.Cost*(1-ilp.Tolerance) <= best.Bound || best.Effort >= goal.Effort || ctx.Err() != nil {
+		hopeless := best.Bound > goal.Ceiling || math.IsInf(best.Bound, 1)
+		solved := best.Cost <= goal.Enough || best.Cost*(1-ilp.Tolerance) <= best.Bound
+		if hopeless || solved || best.Effort >= goal.Effort || ctx.Err() != nil {
 			return *best
 		}
 	}
+}
+
+// withUses returns a program with a further variable for each group of each waiver, which says that it serves that one.
+func (s *Space) withUses(program ilp.Program) ilp.Program {
+	program.Costs, program.Rows = slices.Clone(program.Costs), slices.Clone(program.Rows)
+	for g, group := range s.Groups {
+		program.Rows[g] = atLeast(group.Min, group.Members)
+	}
+	for _, waiver := range s.Waivers {
+		uses := make([]int, len(waiver.Groups))
+		for k, g := range waiver.Groups {
+			uses[k], program.Costs = len(program.Costs), append(program.Costs, 0)
+			program.Rows[g].Literals = append(program.Rows[g].Literals, ilp.Is(uses[k]))
+		}
+		program.Rows = append(program.Rows, atMost(1, uses))
+	}
+	return program
 }
 
 // repair adds to a trial set until the waivers can serve it, and a row for each family that it finds short.
