@@ -154,8 +154,8 @@ type circuit struct {
 // shows that a stray 0 has ended a section early.
 func readArea(r *record) {
 	const fields = 5
-	if len(r.fields) > fields && strings.Join(r.fields[fields:], "") != "" {
-		r.failf("it has %d fields, and not %d; an earlier section may have been ended twice", len(r.fields), fields)
+	if r.length() > fields {
+		r.failf("it has %d fields, and not %d; an earlier section may have been ended twice", r.length(), fields)
 	}
 }
 

@@ -150,6 +150,18 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+func TestPaddingIsNoFault(t *testing.T) {
+	for _, source := range []string{
+		changed(t, "2,'2',0,9,9\n", "02,'2',0,09,09\n"),
+		changed(t, "2,'2',0,9,9\n", "2 '2' 0 09 09\n"),
+		changed(t, "2,'2',0,9,9\n", "2,'2',0,9,9\n2,'3',0,9,9\n2,'4',0,9,9\n2,'5',0,9,9,,,\n"),
+	} {
+		if got := parse(t, source).Warnings; len(got) > 0 {
+			t.Errorf("got %q", got)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	whole := written(33, twoWindings)
 	for source, want := range map[string]string{

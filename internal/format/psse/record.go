@@ -12,6 +12,7 @@ import (
 // record is one line of data. Its methods count fields from 0, and keep the first fault.
 type record struct {
 	line   int
+	text   string
 	fields []string // a quoted one keeps its quotes, and one that is left out between commas is empty
 	fault  string
 	// cutShort names the first field that was wanted beyond the record's end, and so took its default.
@@ -20,7 +21,7 @@ type record struct {
 
 // split parses a line. Commas or blanks separate the fields, and a slash starts a comment.
 func split(line string, number int) *record {
-	r := &record{line: number}
+	r := &record{line: number, text: line}
 	rest := strings.TrimLeft(line, blanks)
 	for rest != "" && rest[0] != '/' {
 		end := strings.IndexAny(rest, blanks+",/")
@@ -64,8 +65,21 @@ func (r *record) number(field int, name string, fallback float64) float64 {
 	return r.optional(field, name, fallback)
 }
 
-// decimals matches what only a decimal comma leaves in a field of its own.
-var decimals = regexp.MustCompile(`^0\d*[1-9]\d*$`)
+var leadingZero = regexp.MustCompile(`^0\d*[1-9]\d*$`)
+
+// looksLikeDecimals reports a field such as the 01 of 0,01, unless the record pads its numbers with zeros anyway.
+func (r *record) looksLikeDecimals(field string) bool {
+	return leadingZero.MatchString(field) && strings.Contains(r.text, "0,"+field) && !leadingZero.MatchString(r.fields[0])
+}
+
+// length counts the fields up to the last that is not empty.
+func (r *record) length() int {
+	n := len(r.fields)
+	for n > 0 && r.fields[n-1] == "" {
+		n--
+	}
+	return n
+}
 
 var fortranExponent = strings.NewReplacer("D", "e", "d", "e")
 
@@ -75,7 +89,7 @@ func (r *record) optional(field int, name string, fallback float64) float64 {
 		return fallback
 	}
 	x, isNumber := text.ParseFloat([]byte(fortranExponent.Replace(r.fields[field])))
-	if field > 0 && r.fields[field-1] == "0" && decimals.MatchString(r.fields[field]) {
+	if field > 0 && r.fields[field-1] == "0" && r.looksLikeDecimals(r.fields[field]) {
 		r.failf("%s is %.40s after a 0, as if 0,%[2]s had a decimal comma", name, r.fields[field])
 	}
 	if !isNumber || math.Abs(x) > largest {

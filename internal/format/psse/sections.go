@@ -97,7 +97,7 @@ func (p *parser) readSection(s section) error {
 		case r.endsSection():
 			return nil
 		case s.read != nil:
-			lines[len(r.fields)] = append(lines[len(r.fields)], r.line)
+			lines[r.length()] = append(lines[r.length()], r.line)
 			further := s.read(r)
 			if err := p.check(s.name, append([]*record{r}, further...)...); err != nil {
 				return err
