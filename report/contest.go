@@ -36,7 +36,7 @@ func Contest(ctx context.Context, w io.Writer, source Source, r *infostruct.Cont
 	default:
 		return errors.New("report: the contest has no play to show")
 	}
-	p.Verdict += " " + render.ContestLimits(r, render.Forced(source.Required, source.Forbidden))
+	p.Verdict += " " + render.ContestLimits(r, render.RestrictionsOf(source.Problem, source.Required, source.Forbidden))
 	if stopped := render.Stopped(r.Stop); stopped != "" {
 		p.Verdict += " " + stopped
 	}

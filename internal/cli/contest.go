@@ -49,11 +49,11 @@ With --leader one commits first, and gets the design that does best after the ot
 			a.addWarnings(file, &result.Warnings)
 			source := a.source(args[0], file)
 			source.Required, source.Forbidden = settings.Require, settings.Forbid
-			forced := render.Forced(settings.Require, settings.Forbid)
+			others := render.RestrictionsOf(file.Problem, settings.Require, settings.Forbid)
 			written := a.writeReport(command.Context(), reportPath, func(ctx context.Context, w io.Writer) error {
 				return report.Contest(ctx, w, source, result)
 			})
-			printed := a.print(result, func(page *render.Page) { page.Contest(result, render.UnitOf(file.Problem), forced) })
+			printed := a.print(result, func(page *render.Page) { page.Contest(result, render.UnitOf(file.Problem), others) })
 			return errors.Join(written, printed)
 		},
 	}

@@ -11,13 +11,13 @@ const shownEquilibria = 10
 
 // Contest adds the equilibria, or the leader's design beside the naive one.
 // Forced is what the function of that name says of the request.
-func (p *Page) Contest(r *infostruct.ContestResult, unit Unit, forced []string) {
+func (p *Page) Contest(r *infostruct.ContestResult, unit Unit, restrictions []string) {
 	if lead, led := r.Leadership(); led {
 		p.lead(r, lead, unit)
 	} else {
 		p.equilibria(r, unit)
 	}
-	p.Linef("%s", ContestLimits(r, forced))
+	p.Linef("%s", ContestLimits(r, restrictions))
 	if text := Stopped(r.Stop); text != "" {
 		p.Headf("%s", text)
 	}
@@ -25,12 +25,12 @@ func (p *Page) Contest(r *infostruct.ContestResult, unit Unit, forced []string) 
 }
 
 // ContestLimits states the limits within which a contest's verdict holds.
-func ContestLimits(r *infostruct.ContestResult, forced []string) string {
+func ContestLimits(r *infostruct.ContestResult, restrictions []string) string {
 	var parts []string
 	for _, team := range r.Teams {
 		parts = append(parts, LimitText(r.Limits[team])+" for "+team)
 	}
-	return "The limits: " + strings.Join(append(parts, forced...), "; ") + "."
+	return "The limits: " + strings.Join(append(parts, restrictions...), "; ") + "."
 }
 
 // Temptation says how far play is from an equilibrium.

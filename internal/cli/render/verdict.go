@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -165,7 +166,13 @@ func Limits(r *infostruct.Result) string {
 
 // Restrictions lists the limits besides the count, the budget and the target.
 func Restrictions(r *infostruct.Result) []string {
-	parts := Forced(r.Required, r.Forbidden)
+	var parts []string
+	if len(r.Required) > 0 {
+		parts = append(parts, Listed(r.Required)+" required")
+	}
+	if len(r.Forbidden) > 0 {
+		parts = append(parts, Listed(r.Forbidden)+" forbidden")
+	}
 	others := r.Groups
 	for _, purpose := range slices.Sorted(maps.Keys(r.Purposes)) {
 		parts, others = append(parts, purpose), others-r.Purposes[purpose]
@@ -179,15 +186,16 @@ func Restrictions(r *infostruct.Result) []string {
 	return parts
 }
 
-// Forced says which candidates were not left to the search.
-func Forced(required, forbidden []string) (parts []string) {
-	if len(required) > 0 {
-		parts = append(parts, Listed(required)+" required")
+// RestrictionsOf is Restrictions for all the teams of a problem.
+func RestrictionsOf(p *infostruct.Problem, required, forbidden []string) []string {
+	p = cmp.Or(p, &infostruct.Problem{})
+	r := &infostruct.Result{Required: required, Forbidden: forbidden, Groups: len(p.Groups), Rules: len(p.Rules), Purposes: map[string]int{}}
+	for _, group := range p.Groups {
+		if group.Purpose != "" {
+			r.Purposes[group.Purpose]++
+		}
 	}
-	if len(forbidden) > 0 {
-		parts = append(parts, Listed(forbidden)+" forbidden")
-	}
-	return parts
+	return Restrictions(r)
 }
 
 // Stopped says why work ended early; it is empty if it did not.

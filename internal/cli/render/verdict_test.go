@@ -54,3 +54,13 @@ func TestDesignSays(t *testing.T) {
 		}
 	}
 }
+
+func TestAContestStatesTheProblemsLimits(t *testing.T) {
+	p := &infostruct.Problem{Groups: []infostruct.Group{{Purpose: "every bus seen"}, {Purpose: "every bus seen"}, {}}}
+	if got := strings.Join(RestrictionsOf(p, []string{"a"}, nil), "; "); got != "a required; every bus seen; 1 group" {
+		t.Errorf("got %q", got)
+	}
+	if got := RestrictionsOf(nil, nil, nil); got != nil {
+		t.Errorf("without a problem, got %q", got)
+	}
+}
