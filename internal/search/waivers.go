@@ -12,7 +12,7 @@ import (
 
 // hallRows solves a cover with waivers by generating rows. The waivers can serve a set exactly if no family of groups
 // is short of more than its waivers (Hall, 1935). So each family that a trial set leaves short gives a row: one more of its
-// members must be picked. Where each group needs one pick, few rows are needed, and they bound far better than withUses does.
+// members must be picked. On a grid few rows are needed, and they bound far better than withUses does.
 // Such families are the forts of power domination (Bozeman and others, 2019; Bläsius and Göttlicher, 2023).
 type hallRows struct {
 	space     *Space
@@ -39,7 +39,7 @@ func (s *Space) solveWithWaivers(ctx context.Context, program *ilp.Program, set,
 		space: s, program: program, set: set, available: membership(len(s.Prices), with(set, free...)),
 		known: map[string]bool{}, random: rand.New(rand.NewPCG(1, 2)), best: ilp.Solution{Cost: math.Inf(1)},
 	}
-	best, uses, usesDue := &h.best, s.withUses(*program), float64(firstTurn)
+	best, stated, usesDue := &h.best, *program, float64(firstTurn) // stated gains no rows
 	solve := func(program ilp.Program, turn float64) ilp.Solution {
 		trial := ilp.Solve(ctx, program, ilp.Goal{
 			Enough: max(goal.Enough, best.Bound), Ceiling: goal.Ceiling, Effort: min(turn, goal.Effort-best.Effort),
@@ -50,7 +50,7 @@ func (s *Space) solveWithWaivers(ctx context.Context, program *ilp.Program, set,
 	// Turns grow with the effort spent, so that either program is solved in the end.
 	for {
 		if before := best.Bound; best.Effort >= usesDue {
-			if trial := solve(uses, 2*best.Effort); trial.Cost < best.Cost {
+			if trial := solve(s.withUses(stated), 2*best.Effort); trial.Cost < best.Cost {
 				best.Values, best.Cost = trial.Values, trial.Cost
 			}
 			if best.Bound == before {

@@ -10,7 +10,7 @@ import (
 const shownEquilibria = 10
 
 // Contest adds the equilibria, or the leader's design beside the naive one.
-// Forced is what the function of that name says of the request.
+// The restrictions are those of RestrictionsOf.
 func (p *Page) Contest(r *infostruct.ContestResult, unit Unit, restrictions []string) {
 	if lead, led := r.Leadership(); led {
 		p.lead(r, lead, unit)
